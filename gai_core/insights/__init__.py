@@ -1,0 +1,1 @@
+"""Result -> labels saved, backtest, checks, conjoint and pricing figures."""

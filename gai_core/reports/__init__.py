@@ -1,0 +1,1 @@
+"""Charts, workbook, deck and web page."""
