@@ -1,16 +1,17 @@
 """From a file, or two, to one tidy table."""
 
-import io
-from os import PathLike
-from pathlib import Path
+from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
-from gai_core.data.table import SourceFile, Table
-from gai_core.errors import InputError
+from gai_core.data.embedding_file import attach, misfit, read_embeddings
+from gai_core.data.files.kinds import Source
+from gai_core.data.joining.combine import combine
+from gai_core.data.one_file import Part, read_part
+from gai_core.data.questions import Log
+from gai_core.data.recoding import recode
+from gai_core.data.table import Table
 from gai_core.reading import Reading
-
-Source = str | PathLike[str] | SourceFile
 
 
 def read_table(
@@ -20,17 +21,48 @@ def read_table(
     ai_file: Source | None = None,
     embeddings: Source | None = None,
 ) -> Table:
-    """Read a clean CSV file or workbook."""
-    if ai_file is not None or embeddings is not None:
-        raise InputError("Only one file can be read. Put every column in it.")
-    if not isinstance(source, SourceFile):
-        try:
-            source = SourceFile(Path(source).name, Path(source).read_bytes())
-        except OSError as error:
-            raise InputError(f'"{source}" cannot be opened: {error.strerror}.') from None
-    stream = io.BytesIO(source.content)
-    if source.content.startswith(b"PK"):
-        frame = pd.read_excel(stream, engine="calamine", keep_default_na=False, na_values=[""])
-    else:
-        frame = pd.read_csv(stream, keep_default_na=False, na_values=[""])
-    return Table(frame, reading=reading or Reading())
+    """Read a file as an analyst saved it, and give a tidy table with notes on how it was read.
+
+    `reading` overrides the guesses. `ai_file` holds AI answers to join or stack, and
+    `embeddings` is a .npy file with one row for each row, or each task. A conjoint comes back
+    with one row per alternative. Raises `InputError` for a file that cannot be read, or that
+    could be read in two ways.
+    """
+    reading = reading or Reading()
+    log, ai_log, last_log = Log(), Log(is_ai_file=True), Log()
+    parts = [read_part(source, reading, log)]
+    if ai_file is None and reading.ai_file.sheet in parts[0].facts.sheets:
+        ai_file = source
+    if ai_file is not None:
+        parts.append(read_part(ai_file, reading.ai_file, ai_log, parts[0]))
+    whole = _as_one(parts, embeddings, reading, last_log)
+    frame = recode(whole.frame, reading.recode, last_log)
+
+    logs = (log, ai_log, last_log)
+    questions = tuple(question for each in logs for question in each.questions)
+    notes = (*(note for each in logs for note in each.notes), *(q.note for q in questions))
+    resolved = reading.replace(
+        **log.guesses, **last_log.guesses, ai_file=reading.ai_file.replace(**ai_log.guesses)
+    )
+    labels = {name: label for part in parts[::-1] for name, label in part.labels.items()}
+    files = tuple(part.facts for part in parts)
+    return Table(frame, notes, resolved, whole.roles, questions, labels, files)
+
+
+def _as_one(parts: list[Part], embeddings: Source | None, reading: Reading, log: Log) -> Part:
+    """Embeddings are the AI's output, so they are matched to the AI file first."""
+    array = None if embeddings is None else read_embeddings(embeddings)
+    for place in reversed(range(len(parts))):
+        where = f'"{parts[place].facts.name}"'
+        if array is not None and (embedded := attach(array, parts[place], where, log)):
+            parts[place], array = embedded, None
+    whole = parts[0]
+    if len(parts) > 1:
+        frame, roles = combine(whole, parts[1], reading, log)
+        rows = len(frame)
+        whole = replace(whole, frame=frame, roles=roles, origin=np.arange(rows), file_rows=rows)
+    if array is None:
+        return whole
+    if embedded := attach(array, whole, "the combined table", log):
+        return embedded
+    raise misfit(array, whole)

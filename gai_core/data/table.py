@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from gai_core.data.questions import Question
 from gai_core.reading import Reading
 
 
@@ -16,15 +17,35 @@ class SourceFile:
     content: bytes = field(repr=False)
 
 
+@dataclass(frozen=True)
+class FileFacts:
+    """What one file offers to choose from.
+
+    `kind` is "text", "workbook", "spss", "stata" or "parquet". `columns` are named as in the
+    file, and `tidy_columns` as they are after reshaping.
+    """
+
+    name: str
+    kind: str
+    sheets: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    tidy_columns: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A tidy table, and how it was read.
 
     `reading` holds the settings as resolved, guesses included. `roles` holds the `Study`
-    fields that the layout settles; it is empty for a plain table.
+    fields that the layout settles; it is empty for a plain table. `questions` are doubts where
+    the likelier reading was taken; each is in `notes` too. `labels` gives columns' question
+    texts or variable labels. `files` describes the main file, then any AI file.
     """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     reading: Reading = field(default_factory=Reading)
     roles: Mapping[str, str] = field(default_factory=dict)
+    questions: tuple[Question, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    files: tuple[FileFacts, ...] = ()

@@ -1,0 +1,1 @@
+"""Two files as one table."""

@@ -1,0 +1,1 @@
+"""Conjoint layouts, each turned into one row per alternative."""

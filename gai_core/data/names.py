@@ -1,0 +1,87 @@
+"""What a column's name, or a level's spelling, suggests."""
+
+import re
+import unicodedata
+from collections.abc import Container, Iterable
+from functools import lru_cache
+
+_ID_ENDING = r"(id|no|nr|num|number|code|key|index|idx)"
+_ID_NAMES = {
+    "respondent": re.compile(
+        r"(sys)?(respondent|resp|participant|person|subject|panell?ist|user|customer|individual"
+        rf"|household|twin|persona){_ID_ENDING}?|(response|case|record|prolificp|uu|p|r|t)?id"
+        r"|idcase|serial"
+    ),
+    "task": re.compile(
+        r"(task|choicetask|choiceset|set|scenario|question|ques|trial|round|screen|situation"
+        rf"|choicesituation|obs){_ID_ENDING}?|chid|qid|gid|choiceid"
+    ),
+    "alternative": re.compile(rf"(alternative|alt|concept|profile|option){_ID_ENDING}?"),
+}
+_AI_WORD = re.compile(
+    r"ai|llm|(chat)?gpt|twin|claude|gemini|llama|mistral|deepseek|qwen|synthetic|predicted"
+    r"|prediction|pred|model"
+)
+_ANSWER_WORD = re.compile(
+    r"choice|chosen|chose|choose|selected|selection|pick(ed)?|answer|response|preferred"
+    r"|preference|decision|depvar|outcome|human|y|bought|buy|purchased?|rating|label"
+)
+_NOT_AN_ANSWER = {"id", "set", "task", "time", "date", "type", "situation"}
+_PLAIN_MARKS = str.maketrans("‘’“”–—−‐", "''\"\"----", "\0\u200b\ufeff")
+
+
+@lru_cache(maxsize=32_768)
+def words(name: str) -> tuple[str, ...]:
+    """`respID_2` gives resp, id and 2."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.casefold()))
+
+
+def squeezed(name: str) -> str:
+    """A name without its case, spaces or punctuation."""
+    return "".join(words(name)) or name
+
+
+def id_role(name: str) -> str | None:
+    """Whether the name is that of a respondent, task or alternative id."""
+    key = squeezed(name)
+    return next((role for role, pattern in _ID_NAMES.items() if pattern.fullmatch(key)), None)
+
+
+def id_columns(names: Iterable[str]) -> dict[str, str]:
+    """The column for each id role. A bare `id` may count rows, so any other name beats it."""
+    found: dict[str, str] = {}
+    for name in sorted(names, key=lambda name: squeezed(name) in ("id", "twin", "persona")):
+        if role := id_role(name):
+            found.setdefault(role, name)
+    return {role: found[role] for role in _ID_NAMES if role in found}
+
+
+def is_id_name(name: str) -> bool:
+    ends_in_id = words(name)[-1:] == ("id",)
+    return ends_in_id or (id_role(name) == "respondent" and not is_ai_name(name))
+
+
+def is_ai_name(name: str) -> bool:
+    parts = words(name)
+    return parts != ("model",) and any(_AI_WORD.fullmatch(word) for word in parts)
+
+
+def is_answer_name(name: str) -> bool:
+    parts = words(name)
+    return _NOT_AN_ANSWER.isdisjoint(parts) and any(map(_ANSWER_WORD.fullmatch, parts))
+
+
+def spelling_key(text: str) -> str:
+    """Equal for two spellings of one level: case, spaces, typography and a last full stop."""
+    plain = unicodedata.normalize("NFKC", text).translate(_PLAIN_MARKS)
+    return " ".join(plain.casefold().split()).removesuffix(".") or text
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """`name`, or else `name (2)`, `name (3)` and so on."""
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate

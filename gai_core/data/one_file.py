@@ -1,0 +1,114 @@
+"""One file, from its bytes to a tidy frame."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from gai_core.data.files.cells import clean
+from gai_core.data.files.delimited import read_delimited
+from gai_core.data.files.kinds import Source, kind_of, load, unpack
+from gai_core.data.files.labelled import read_labelled
+from gai_core.data.files.parquet import read_parquet
+from gai_core.data.files.raw import RawTable, end_to_end
+from gai_core.data.files.rows import without_previews
+from gai_core.data.files.workbook import read_workbook
+from gai_core.data.layouts.qualtrics import reshape_qualtrics
+from gai_core.data.layouts.shaped import Shaped, take
+from gai_core.data.layouts.task_columns import checked, numbered_sets
+from gai_core.data.layouts.wide import reshape_wide
+from gai_core.data.names import id_columns, unused
+from gai_core.data.questions import Log
+from gai_core.data.table import FileFacts
+from gai_core.errors import InputError, counted, quoted
+from gai_core.reading import FileReading
+
+_READERS = {
+    "text": read_delimited,
+    "workbook": read_workbook,
+    "spss": read_labelled,
+    "stata": read_labelled,
+    "parquet": read_parquet,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One file's tidy frame. `origin` gives each row's place among the file's `file_rows`."""
+
+    frame: pd.DataFrame
+    facts: FileFacts
+    origin: np.ndarray
+    file_rows: int
+    roles: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def ids(self) -> dict[str, str]:
+        """The respondent, task and alternative columns, where they can be told."""
+        settled = {
+            r: self.roles[r] for r in ("respondent", "task", "alternative") if r in self.roles
+        }
+        return id_columns(self.frame.columns) | settled
+
+
+def read_part(source: Source, reading: FileReading, log: Log, main: Part | None = None) -> Part:
+    """`main` is the file that this one adds to, if any."""
+    file = unpack(load(source))
+    kind = kind_of(file)
+    raw, how = _READERS[kind](file, reading, log)
+    if not reading.keep_all_rows:
+        raw = without_previews(raw, log)
+    size = f"{counted(len(raw), 'row')} and {counted(len(raw.columns), 'column')}"
+    log.notes.insert(0, f'Read "{file.name}" as {how}: {size}.')
+    shaped = _reshape(raw, reading, log, main) if len(raw) else Shaped(raw.columns)
+    frame = clean(shaped.columns, reading, log)
+    if frame.empty:
+        raise InputError(
+            f'"{file.name}" has column names but no rows of answers. Export it again with its data.'
+        )
+    return Part(
+        frame,
+        FileFacts(file.name, kind, raw.sheets, tuple(raw.columns), tuple(shaped.columns)),
+        np.arange(len(raw)) if shaped.origin is None else shaped.origin,
+        len(raw),
+        shaped.roles,
+        {name: label for name, label in raw.labels.items() if name in shaped.columns},
+    )
+
+
+def _reshape(raw: RawTable, reading: FileReading, log: Log, main: Part | None) -> Shaped:
+    log.guesses["layout"] = "tidy"
+    shaped = None
+    if reading.layout in (None, "qualtrics"):
+        shaped = reshape_qualtrics(raw, reading, log)
+    if shaped is None and reading.layout in (None, "wide"):
+        shaped = reshape_wide(raw.columns, reading, log)
+    if shaped is None and main is not None and (reading.layout is None or reading.task_columns):
+        shaped = _answers_by_task(raw, reading, log, main)
+    return shaped or Shaped(raw.columns)
+
+
+def _answers_by_task(raw: RawTable, reading: FileReading, log: Log, main: Part) -> Shaped | None:
+    """An AI file with a row for each respondent and a column for each task, but no levels."""
+    if "task" not in main.ids or "task" in id_columns(raw.columns):
+        return None
+    numbers = main.frame[main.ids["task"]]
+    if not pd.api.types.is_integer_dtype(numbers) or not 1 < numbers.nunique() <= len(raw.columns):
+        return None
+    tasks = sorted(numbers.unique().tolist())
+    sets = checked(reading.task_columns, raw.columns, len(tasks))
+    sets = sets or numbered_sets(list(raw.columns), tasks)
+    if not sets:
+        return None
+    members = {member for names in sets.values() for member in names}
+    person, task = np.divmod(np.arange(len(raw) * len(tasks)), len(tasks))
+    columns = take({n: cells for n, cells in raw.columns.items() if n not in members}, person)
+    columns["task"] = pa.array(np.take(tasks, task))
+    for stem, names in sets.items():
+        cells = end_to_end([raw.columns[name] for name in names])
+        columns[unused(stem, columns)] = cells.take(task * len(raw) + person)
+        log.note(f'"{stem}" comes from {quoted(names, 3)}, one column for each task.')
+    log.guesses["task_columns"] = sets
+    return Shaped(columns, {"task": "task"}, person)

@@ -1,0 +1,92 @@
+"""Doubts about a file, each with the settings that would settle it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gai_core.errors import InputError
+from gai_core.reading import Reading
+
+
+@dataclass(frozen=True)
+class Option:
+    """One answer, and the `Reading` fields that it sets."""
+
+    label: str
+    settings: Mapping[str, Any]
+
+    def apply(self, reading: Reading) -> Reading:
+        return Reading(**_merged(reading.model_dump(), self.settings))
+
+
+@dataclass(frozen=True)
+class Question:
+    """A doubt. Where reading went on regardless, the first option is the one that was taken."""
+
+    text: str
+    options: tuple[Option, ...]
+
+    def __str__(self) -> str:
+        answers = "; ".join(
+            f"{json.dumps(option.settings, ensure_ascii=False)} ({option.label})"
+            for option in self.options[:4]
+        )
+        return f'{self.text} Answer under "reading" in the study\'s settings: {answers}.'
+
+    @property
+    def note(self) -> str:
+        return f"Please check: {self}"
+
+
+class OpenQuestion(InputError):
+    """A doubt that must be settled before the file can be read."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.question = question
+
+
+@dataclass
+class Log:
+    """What was done to one file: notes, doubts, and the guesses as `Reading` fields."""
+
+    is_ai_file: bool = False
+    notes: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        self.notes.append(self._prefix + text)
+
+    def doubt(self, text: str, *options: Option) -> None:
+        """Go on with the first option, and ask."""
+        self.questions.append(self._question(text, options))
+
+    def stop(self, text: str, *options: Option) -> OpenQuestion:
+        """The error to raise when no option is much likelier than the rest."""
+        return OpenQuestion(self._question(text, options))
+
+    @property
+    def _prefix(self) -> str:
+        return "AI file: " if self.is_ai_file else ""
+
+    def _question(self, text: str, options: tuple[Option, ...]) -> Question:
+        if self.is_ai_file:
+            options = tuple(_for_ai_file(option) for option in options)
+        return Question(self._prefix + text, options)
+
+
+def _for_ai_file(option: Option) -> Option:
+    # Recoding is done once, on the combined table.
+    if "recode" in option.settings:
+        return option
+    return Option(option.label, {"ai_file": option.settings})
+
+
+def _merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(old)
+    for key, value in new.items():
+        nested = isinstance(value, Mapping) and isinstance(old.get(key), Mapping)
+        merged[key] = _merged(old[key], value) if nested else value
+    return merged
