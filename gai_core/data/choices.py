@@ -1,0 +1,212 @@
+"""Decode the human and the AI's choices, for studies with one row per alternative."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gai_core.data import columns
+from gai_core.data.answers import (
+    NO_WORDS,
+    YES_WORDS,
+    Answers,
+    given_answers,
+    likely_yes,
+    plain_wording,
+    report_matches,
+)
+from gai_core.data.columns import Levels
+from gai_core.data.remarks import Remarks
+from gai_core.data.units import NONE_WORDS, Units
+from gai_core.engine.arrays import Flags, Floats
+from gai_core.errors import InputError, counted, quoted
+from gai_core.study import Study
+
+_PREFIX = re.compile(r"^(?:option|alternative|alt|choice|concept|product|profile)[\s_#:-]*(?=\w)")
+
+
+@dataclass(frozen=True)
+class Picks:
+    """`marks` (n, k) on the rows of each task, whether a task is `filled` (n,) in at all, and
+    whether its answer spells out "none" (`said_none`) where that has no row."""
+
+    marks: Floats
+    filled: Flags
+    said_none: Flags
+
+
+def read_choices(
+    frame: pd.DataFrame, study: Study, units: Units, remarks: Remarks
+) -> tuple[Answers, Units]:
+    """The answers, and the units with a "none" alternative added if the study has one."""
+    human = _human_picks(frame[study.outcome], study, units, remarks)
+    chosen = human.marks.sum(axis=1)
+    if (chosen > 1).any():
+        hint = "" if study.respondent else " If task numbers repeat, pick the respondent column."
+        raise InputError(
+            f'"{study.outcome}" marks more than one alternative as chosen in '
+            f"{counted(int((chosen > 1).sum()), 'task')} (starting on {units.examples(chosen > 1)})."
+            f" Keep one choice per task.{hint}"
+        )
+    nothing = human.filled & (chosen == 0)
+    if (unexplained := nothing & ~human.said_none).any() and not study.none_option:
+        raise InputError(
+            f'"{study.outcome}" marks no alternative as chosen in '
+            f"{counted(int(unexplained.sum()), 'task')} (starting on {units.examples(unexplained)})."
+            ' If people could choose none, switch on the "none" option. If no human answered '
+            "those tasks, leave the answer blank."
+        )
+    implied_none = not units.none.any() and (study.none_option or bool(nothing.any()))
+    if nothing.any():
+        remarks.notes.append(f'{counted(int(nothing.sum()), "human answer")} count as "none".')
+    wider = units.with_none() if implied_none or nothing.any() else units
+    y = _on(wider, human.marks, nothing)
+    y[~human.filled] = np.nan
+    if study.ai_prediction is None:
+        return Answers(y, None), wider
+    ai = ai_picks(frame[study.ai_prediction], wider, remarks, study.outcome_yes)
+    return Answers(y, _ai_shares(ai, wider, implied_none)), wider
+
+
+def ai_picks(column: pd.Series, units: Units, remarks: Remarks, yes: str | None = None) -> Picks:
+    """The AI's choice, or its probability or score for each alternative."""
+    spelt = None
+    values = columns.numbers_or_blank(column)
+    if not (values % 1 > 0).any():
+        spelt = columns.levels(column)
+        if (flags := _flags(spelt, units, yes)) is not None:
+            return flags
+        if (named := _named(spelt, units)) is not None:
+            picks, matches = named
+            report_matches(column, matches, remarks)
+            return picks
+    scores = units.gather(values)
+    if (scores < 0).mean() > 0.2 or np.isnan(scores).all():
+        raise InputError(
+            f'"{column.name}" is neither the AI\'s choice nor its probability for each '
+            "alternative. Pick it under other AI output instead."
+        )
+    scores[scores < 0] = np.nan
+    if np.nanmax(scores) > 1:
+        remarks.notes.append(f'"{column.name}" was rescaled to add up to one in each task.')
+        scores /= np.maximum(np.nansum(scores, axis=1, keepdims=True), 1e-12)
+    return _marked(scores)
+
+
+def _human_picks(column: pd.Series, study: Study, units: Units, remarks: Remarks) -> Picks:
+    given = given_answers(column, remarks)
+    if (flags := _flags(given, units, study.outcome_yes)) is not None:
+        if set(given.names) - {"0", "1"}:
+            marked = given.at(units.rows[flags.marks == 1]).names
+            remarks.notes.append(
+                f'In "{column.name}", {quoted(marked)} marks the chosen alternative.'
+            )
+        return flags
+    if (named := _named(given, units)) is None:
+        raise InputError(
+            f'"{column.name}" has {quoted(given.names)}, which differ within a task. For a choice '
+            "study it should hold 1 on the chosen row and 0 on the others, or the chosen "
+            "alternative's number or name. For ratings, change the kind of answer."
+        )
+    picks, matches = named
+    if unmatched := [name for name, read in matches.items() if read is None]:
+        raise InputError(
+            f'"{column.name}" has {quoted(unmatched)}, which is no alternative of its task '
+            f"(starting on {units.examples(~picks.filled & (units.gather(given.codes, -1) >= 0).any(axis=1))})."
+            " Correct it, or name it as a code for no answer."
+        )
+    remarks.notes.append(f'"{column.name}" was read as naming the chosen alternative.')
+    return picks
+
+
+def _marked(marks: Floats) -> Picks:
+    filled = np.asarray(~np.isnan(marks).all(axis=1))
+    return Picks(np.nan_to_num(marks), filled, np.zeros_like(filled))
+
+
+def _flags(spelt: Levels, units: Units, yes: str | None) -> Picks | None:
+    """A column that says of each row whether it was chosen."""
+    words = dict.fromkeys(YES_WORDS, 1.0) | dict.fromkeys(NO_WORDS, 0.0)
+    codes = np.where(spelt.codes < 0, np.nan, spelt.codes)
+    if units.one_per_unit(codes) is None and len(spelt.names) == 2:
+        if yes is not None and (code := spelt.find(yes)) is not None:
+            yes = spelt.names[code]
+        elif "0" not in spelt.names:
+            yes = likely_yes(spelt.names)
+        if yes in spelt.names:
+            return _marked(units.gather(spelt.mapped(lambda name: name == yes)))
+    others = [name for name in spelt.names if plain_wording(name) not in words]
+    marks = units.gather(spelt.mapped(lambda name: words.get(plain_wording(name), np.nan)))
+    # Other values are refusals only if they are no positions, and ones and zeros are the rule.
+    if others and (
+        any(
+            columns.as_number(name) > 1 and columns.as_number(name) <= units.rows.shape[1] + 1
+            for name in others
+        )
+        or not ((marks == 1).any(axis=1) & (marks == 0).any(axis=1)).any()
+    ):
+        return None
+    return _marked(marks)
+
+
+def _named(spelt: Levels, units: Units) -> tuple[Picks, dict[str, str | None]] | None:
+    """A column that names each task's chosen alternative, on its first row or on all of them."""
+    codes = np.where(spelt.codes < 0, np.nan, spelt.codes)
+    said = units.one_per_unit(codes)
+    if said is None and "0" in spelt.names:
+        # Sawtooth writes the answer on one row of the task and 0 on the rest.
+        said = units.one_per_unit(np.where(codes == spelt.names.index("0"), np.nan, codes))
+    if said is None:
+        return None
+    labels = {_bare(name): code for code, name in enumerate(units.alternative_names)}
+    position = np.cumsum(units.products, axis=1) * units.products
+    count = units.products.sum(axis=1)
+    marks, said_none = np.zeros(units.rows.shape), np.zeros(len(said), dtype=bool)
+    matches: dict[str, str | None] = {}
+    for code, tasks in pd.Series(said).groupby(said).indices.items():
+        name = spelt.names[int(code)]
+        bare, number = _bare(name), _position(_bare(name))
+        if bare in labels:
+            marks[tasks] = units.alternative[tasks] == labels[bare]
+            read = f'alternative "{units.alternative_names[labels[bare]]}"'
+        else:
+            marks[tasks] = position[tasks] == number
+            read = f"position {number:.0f}"
+        none = bool(NONE_WORDS.fullmatch(bare)) | (number == count[tasks] + 1) & (
+            number == count.max() + 1
+        )
+        said_none[tasks] = none & ~marks[tasks].any(axis=1)
+        if not (marks[tasks].any(axis=1) | said_none[tasks]).all():
+            matches[name] = None
+        elif name not in units.alternative_names:
+            matches[name] = '"none"' if said_none[tasks].all() else read
+    marks += units.none * said_none[:, None]
+    return Picks(marks, marks.any(axis=1) | said_none, said_none), matches
+
+
+def _bare(name: str) -> str:
+    return _PREFIX.sub("", plain_wording(name))
+
+
+def _position(bare: str) -> float:
+    """1 for "1" or "a", and NaN for what is neither a number from 1 up nor a letter."""
+    if re.fullmatch(r"[a-z]", bare):
+        return ord(bare) - ord("a") + 1
+    return int(bare) if re.fullmatch(r"0*[1-9][0-9]{0,5}", bare) else np.nan
+
+
+def _on(units: Units, marks: Floats, to_none: Flags | Floats) -> Floats:
+    """Marks widened to these units, with `to_none` (n,) added to the "none" alternative."""
+    wide = np.zeros(units.rows.shape, order="F")
+    wide[:, : marks.shape[1]] = marks
+    return wide + units.none * to_none[:, None]
+
+
+def _ai_shares(ai: Picks, units: Units, implied_none: bool) -> Floats:
+    """Shares that add up to one. A task with nothing picked is "none" only where, for the humans
+    too, that is how "none" is written. Otherwise the AI declined."""
+    rest = (1 - ai.marks.sum(axis=1)).clip(0) * ai.filled * implied_none
+    shares = _on(units, ai.marks, rest)
+    total = shares.sum(axis=1, keepdims=True)
+    return shares / np.where(total > 0, total, np.nan)

@@ -1,0 +1,69 @@
+"""A family on a design: its means, scores and Hessian."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gai_core.engine.arrays import Flags, Floats, Integers, as_rows, take, take_if_given
+from gai_core.engine.families import LINEAR, Family
+
+# Keeps a penalised fit finite when, say, nobody in a fold chose "none".
+_CONSTANT_PENALTY = 0.01
+
+
+@dataclass(frozen=True)
+class Model:
+    """`X` (n, k, d) on scaled columns; `slopes` (d,) is False for intercepts and constants;
+    `shown` (n, k) marks the alternatives of each task, and is None when all have k."""
+
+    family: Family
+    X: Floats
+    slopes: Flags
+    shown: Flags | None = None
+
+    def take(self, units: Integers) -> "Model":
+        return replace(self, X=take(self.X, units), shown=take_if_given(self.shown, units))
+
+    def evaluate(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The cumulant (n,) and the mean (n, k) at `beta`."""
+        theta = (as_rows(self.X) @ beta).reshape(self.X.shape[:2], order="F")
+        if self.shown is not None:
+            theta = np.where(self.shown, theta, -np.inf)
+        return self.family.evaluate(theta)
+
+    def mean(self, beta: Floats) -> Floats:
+        return self.evaluate(beta)[1]
+
+    def scores(self, residual: Floats) -> Floats:
+        """X' residual for each unit: (n, k) -> (n, d)."""
+        scores = self.X[:, 0] * residual[:, :1]
+        for alternative in range(1, self.X.shape[1]):
+            scores += self.X[:, alternative] * residual[:, alternative, None]
+        return scores
+
+    def total_score(self, residual: Floats) -> Floats:
+        return residual.ravel(order="F") @ as_rows(self.X)
+
+    def hessian(self, mean: Floats, weight: Floats) -> Floats:
+        rows = as_rows(self.X)
+        curvature = (weight[:, None] * self.family.variance(mean)).ravel(order="F")
+        hessian = (rows.T * curvature) @ rows
+        if self.family.among_alternatives:
+            expected = self.scores(mean)
+            hessian -= (expected.T * weight) @ expected
+        return hessian
+
+    def penalty(self, strength: float) -> Floats:
+        """A ridge penalty on the slopes, under which a minimum always exists."""
+        return np.where(
+            self.slopes, strength, 0 if self.family.name == LINEAR.name else _CONSTANT_PENALTY
+        )
+
+    def within_range(self, values: Floats) -> Floats:
+        """The nearest means that the family allows."""
+        values = np.clip(values, self.family.lowest, self.family.highest)
+        if not self.family.among_alternatives:
+            return values
+        # The small floor shares a task evenly when every score was zero.
+        values = (values + 1e-12) * (True if self.shown is None else self.shown)
+        return values / values.sum(axis=1, keepdims=True)

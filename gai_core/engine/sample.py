@@ -1,0 +1,127 @@
+"""A study as arrays. Units lie in runs by respondent."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gai_core.engine.arrays import (
+    Flags,
+    Floats,
+    Integers,
+    group_starts,
+    side_by_side,
+    take,
+    take_if_given,
+)
+from gai_core.engine.model import Model
+
+
+@dataclass(frozen=True)
+class WideBlock:
+    """Many columns that get one tuned penalty: an embedding, or the words of a text.
+
+    `values` (r, p) is dense or sparse, and `rows` (n, k) points into it. Each column acts through
+    each column of `context` (n, k, c). That is how a task's text can favour one alternative.
+    """
+
+    values: Any
+    rows: Integers
+    context: Floats
+
+    def take(self, units: Integers) -> "WideBlock":
+        return WideBlock(self.values, take(self.rows, units), take(self.context, units))
+
+
+@dataclass(frozen=True)
+class Features:
+    """A learner's scaled inputs: `own` (n, k, q) per alternative, and `shared` (n, u) per unit."""
+
+    own: Floats
+    shared: Floats
+    wide: tuple[WideBlock, ...] = ()
+
+    @classmethod
+    def empty(cls, n: int, k: int) -> "Features":
+        return cls(np.zeros((n, k, 0), order="F"), np.zeros((n, 0), order="F"))
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.own.shape[2] or self.shared.shape[1] or self.wide)
+
+    def take(self, units: Integers) -> "Features":
+        wide = tuple(block.take(units) for block in self.wide)
+        return Features(take(self.own, units), take(self.shared, units), wide)
+
+    def joined(self, other: "Features") -> "Features":
+        own = side_by_side([self.own, other.own])
+        return Features(own, side_by_side([self.shared, other.shared]), self.wide + other.wide)
+
+
+@dataclass(frozen=True)
+class AIOutput:
+    """`prediction` (n, k) is the AI's version of the outcome, if any, filled in with a neutral
+    value where it `declined` (n,). `features` hold all of its output, the prediction included."""
+
+    features: Features
+    prediction: Floats | None
+    declined: Flags
+
+    def take(self, units: Integers) -> "AIOutput":
+        prediction = take_if_given(self.prediction, units)
+        return AIOutput(self.features.take(units), prediction, self.declined[units])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`y` (n, k) is zero where a unit is not `answered` (n,) by a human.
+
+    `respondent` (n,) groups units for the variance, and `person` (n,) for the folds. They differ
+    only when a respondent was drawn twice. `covariates.own` begins with the model's intercept or
+    constants. `unscale` (d, d) turns coefficients of `model` into the columns' own units.
+    """
+
+    model: Model
+    unscale: Floats
+    y: Floats
+    answered: Flags
+    respondent: Integers
+    person: Integers
+    covariates: Features
+    ai: AIOutput
+    weights: Floats
+    chances: Floats | None = None
+
+    def take(self, units: Integers) -> "Sample":
+        return replace(
+            self,
+            model=self.model.take(units),
+            y=take(self.y, units),
+            answered=self.answered[units],
+            respondent=self.respondent[units],
+            person=self.person[units],
+            covariates=self.covariates.take(units),
+            ai=self.ai.take(units),
+            weights=self.weights[units],
+            chances=take_if_given(self.chances, units),
+        )
+
+    @cached_property
+    def human_units(self) -> Integers:
+        return np.flatnonzero(self.answered)
+
+    @cached_property
+    def humans(self) -> "Sample":
+        """The units with a human answer."""
+        return self.take(self.human_units)
+
+    @cached_property
+    def respondents(self) -> int:
+        return len(group_starts(self.respondent))
+
+    @cached_property
+    def labelled_whole(self) -> bool:
+        """Whether respondents, not single answers, got a human answer. A few may be skipped."""
+        has_human = np.bincount(self.respondent, self.answered) > 0
+        return bool(self.answered[has_human[self.respondent]].mean() >= 0.9)

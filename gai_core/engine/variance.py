@@ -1,0 +1,34 @@
+"""The sandwich variance, with scores summed per respondent."""
+
+import numpy as np
+
+from gai_core.engine.arrays import Floats, sum_by_group
+from gai_core.engine.sample import Sample
+from gai_core.engine.solver import NoEstimate
+
+
+def respondent_scores(sample: Sample, residual: Floats, centred: bool) -> Floats:
+    """X' residual, summed per respondent: (n, k) -> (respondents, d).
+
+    Centring within the human-answered and the AI-only units reflects that both counts are fixed.
+    Done before summing, it is right for respondents with unequal numbers of answers too.
+    """
+    scores = sample.model.scores(residual)
+    if centred:
+        groups = np.array([sample.answered, ~sample.answered], dtype=float)
+        means = groups @ scores / np.maximum(groups.sum(axis=1, keepdims=True), 1)
+        scores -= (means.T @ groups).T
+    return sum_by_group(scores, sample.respondent)
+
+
+def small_sample_factor(humans: Sample) -> float:
+    """G / (G - 1) x (m - 1) / (m - d), for G respondents with m human answers."""
+    respondents, (m, _, d) = humans.respondents, humans.model.X.shape
+    if respondents < 2 or m <= d:
+        raise NoEstimate("There are too few human answers for this many terms.")
+    return respondents / (respondents - 1) * (m - 1) / (m - d)
+
+
+def sandwich(hessian: Floats, meat: Floats) -> Floats:
+    bread = np.linalg.inv(hessian)
+    return bread @ meat @ bread

@@ -1,0 +1,118 @@
+"""The main finding, in plain words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from gai_core.analysis import Result
+from gai_core.data.terms import Term
+from gai_core.insights.wording import number, percent_level, step_of, to_precision_of
+from gai_core.names import METHODS
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A short `title` for a chart or slide, and the `sentence` with its figures."""
+
+    title: str
+    sentence: str
+
+
+def lead_method(result: Result) -> str | None:
+    """The method that findings quote: GAI, or the nearest one that has an estimate."""
+    order = ("gai", "primary", "gai_stabilised", "primary_stabilised")
+    return next((method for method in order if result.fit(method).ok), None)
+
+
+def main_finding(result: Result) -> Finding:
+    method = lead_method(result)
+    if method is None:
+        return Finding(
+            "No method has an estimate", f"No method has an estimate. {result.reason('primary')}"
+        )
+    fit, study, terms = result.fit(method), result.study, result.design.terms
+    low, high = fit.interval(study.confidence)
+    source = f"{METHODS[method]}, {percent_level(study.confidence)} interval"
+    effects = np.flatnonzero([term.attribute is not None for term in terms])
+    if not len(effects):
+        return _baseline(result, np.array([fit.beta, low, high]), source)
+    clear = effects[(low[effects] > 0) | (high[effects] < 0)]
+    if not len(clear):
+        return Finding(
+            "No effect stands out from chance",
+            f"No effect can be told from zero ({source}s). More human answers would narrow the intervals.",
+        )
+    best = clear[np.abs(fit.beta[clear] / fit.std_error[clear]).argmax()]
+    term, change = terms[best], np.array([fit.beta[best], low[best], high[best]])
+    change *= np.log(1.1) if term.attribute and term.attribute.logged else step_of(term.attribute)
+    way, target = "higher" if change[0] > 0 else "lower", _target(result, term)
+    if study.family == "linear":
+        sizes = [to_precision_of(size, abs(change[2] - change[1]) / 2) for size in np.abs(change)]
+        amount, ends = f"{sizes[0]} {way}", sizes[1:]
+    elif change[0] > np.log(2):
+        sizes = [number(size, 2) for size in np.exp(change.clip(max=30))]
+        amount, ends = f"{sizes[0]} times as high", sizes[1:]
+    else:
+        sizes = [f"{number(100 * abs(size), 2)}%" for size in np.expm1(change.clip(max=30))]
+        amount, ends = f"{sizes[0]} {way}", sizes[1:]
+    ends = ends if change[0] > 0 else ends[::-1]
+    verb = "is" if study.family in ("linear", "poisson") else "are"
+    tally = f" {len(clear)} of the {len(effects)} effects can be told from zero." * (
+        len(effects) > 1
+    )
+    subject, condition = _conditions(term)
+    return Finding(
+        f"{target[0].upper()}{target[1:]} {verb} {way} {subject}",
+        f"The clearest effect: {target} {verb} {amount} {condition} ({source} {ends[0]} to {ends[1]}).{tally}",
+    )
+
+
+def _target(result: Result, term: Term) -> str:
+    outcome = result.study.outcome
+    if term.category is not None:
+        return f'the odds of "{term.category}" over "{result.design.categories[0]}"'
+    return {
+        "choice": "the odds of being chosen",
+        "logistic": f'the odds of "{outcome}"',
+        "linear": f'the average "{outcome}"',
+        "poisson": f'the expected "{outcome}"',
+    }[result.study.family]
+
+
+def _conditions(term: Term) -> tuple[str, str]:
+    """When the effect applies: briefly, and with its size."""
+    attribute = term.attribute
+    assert attribute is not None
+    if term.level is not None:
+        when = f'when {attribute.name} is "{term.level}"'
+        return when, f'{when} instead of "{attribute.reference}"'
+    if attribute.is_flag:
+        return f"when {attribute.name} is 1", f"when {attribute.name} is 1 instead of 0"
+    rise = "10%" if attribute.logged else number(step_of(attribute), 1)
+    return f"as {attribute.name} rises", f"for each rise of {rise} in {attribute.name}"
+
+
+def _baseline(result: Result, values: np.ndarray, source: str) -> Finding:
+    """`values` (3, d) are the estimate and its interval, in a model without covariates."""
+    family, outcome = result.study.family, result.study.outcome
+    if family == "multinomial":
+        odds = np.exp(np.append(0, values[0]))
+        top = f'"{result.design.categories[odds.argmax()]}" is the most common answer'
+        return Finding(top, f"{top}, with an estimated share of {odds.max() / odds.sum():.0%}.")
+    if family == "choice":
+        return Finding(
+            "Only the none option is modelled", "Pick attributes to see what drives choice."
+        )
+    if family == "logistic":
+        subject, texts = (
+            f'The share of yes in "{outcome}"',
+            [f"{v:.1%}" for v in expit(values[:, 0])],
+        )
+    else:
+        means = np.exp(values[:, 0]) if family == "poisson" else values[:, 0]
+        subject = f'The average "{outcome}"'
+        texts = [to_precision_of(mean, (means[2] - means[1]) / 2) for mean in means]
+    return Finding(
+        f"{subject} is {texts[0]}", f"{subject} is {texts[0]} ({source} {texts[1]} to {texts[2]})."
+    )

@@ -1,0 +1,130 @@
+"""How each method's variance depends on the number of human answers.
+
+Were every unit answered, all methods would have one variance. Leaving some unanswered adds a part
+that depends on how well the method predicts them. With h of N respondents picked at random, this
+gives A / h for human-only and A / N + (1 / h - 1 / N) B for GAI.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gai_core.engine.arrays import Floats, group_starts, sum_by_group, take
+from gai_core.engine.folds import splits
+from gai_core.engine.learners import RIDGE_PENALTY
+from gai_core.engine.methods import Split
+from gai_core.engine.solver import ROUGH, Loss, solve
+
+_LEAST_AI_ONLY_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Variances (d,) in the terms' own units, as sums of one part per human respondent (G, d).
+
+    `scale` is the number of human answers as a multiple of today's.
+    """
+
+    split: Split
+
+    def parts(self, method: str, scale: float = 1.0) -> Floats:
+        if method == "gai":
+            return self.parts_with(self.split.predictions.g, scale)
+        if method == "primary":
+            return self._parts(self._human_error, scale)
+        boosted = self._ai_error / (1 - self._chance(scale)).clip(_LEAST_AI_ONLY_SHARE)
+        reliance = 1.0
+        if method == "ppi++":
+            # As the estimator does, tune lambda on the scaled columns.
+            rescale = np.linalg.inv(self.split.sample.unscale).T
+            human, ai = self._human_error @ rescale, boosted @ rescale
+            spread = np.sum(self._lost(scale) * ai**2)
+            reliance = np.clip(np.sum(self._lost(scale) * ai * human) / (spread or 1), 0, 1)
+        return self._parts(self._human_error - reliance * boosted, scale)
+
+    def parts_with(self, g: Floats, scale: float = 1.0) -> Floats:
+        """GAI's parts under any cross-fitted prediction g (n, k)."""
+        return self._parts(self._influence(self._of_humans(g) - self.split.sample.humans.y), scale)
+
+    def ratio(self, method: str, scale: float = 1.0) -> Floats:
+        """A method's variance over human-only's with as many human answers, per term."""
+        return self.parts(method, scale).sum(axis=0) / self.parts("primary", scale).sum(axis=0)
+
+    def per_respondent(self) -> tuple[Floats, Floats]:
+        """A and B (d,): one respondent's variance alone, and what GAI's prediction leaves of it."""
+        humans = self.split.sample.humans
+        left = self._influence(self._of_humans(self.split.predictions.g) - humans.y)
+        alone, unexplained = (
+            (sum_by_group(error / self._chance(1), self._respondent) ** 2).sum(axis=0)
+            for error in (self._human_error, left)
+        )
+        return alone * humans.respondents, unexplained * humans.respondents
+
+    def _parts(self, error: Floats, scale: float) -> Floats:
+        return self._if_all_answered + sum_by_group(self._lost(scale) * error**2, self._respondent)
+
+    @cached_property
+    def _if_all_answered(self) -> Floats:
+        today = sum_by_group(self._human_error / self._chance(1), self._respondent) ** 2
+        return today - sum_by_group(self._lost(1) * self._human_error**2, self._respondent)
+
+    def _lost(self, scale: float) -> Floats:
+        return (1 / self._chance(scale) - 1) / self._chance(1)
+
+    def _chance(self, scale: float) -> Floats:
+        sample, chances = self.split.sample, self.split.chances
+        today = np.full(len(sample.y), sample.answered.mean()) if chances is None else chances
+        picked = today[sample.human_units][group_starts(self._picked)]
+        return np.minimum(picked * scale, 1)[:, None]
+
+    @cached_property
+    def _picked(self) -> np.ndarray:
+        """What was picked for a human answer: respondents, or single answers."""
+        humans = self.split.sample.humans
+        return humans.respondent if self.split.sample.labelled_whole else np.arange(len(humans.y))
+
+    @cached_property
+    def _respondent(self) -> np.ndarray:
+        return self.split.sample.humans.respondent[group_starts(self._picked)]
+
+    @cached_property
+    def _human_error(self) -> Floats:
+        return self._influence(self._held_out_mean - self.split.sample.humans.y)
+
+    @cached_property
+    def _ai_error(self) -> Floats:
+        return self._influence(self._held_out_mean - self._of_humans(self.split.ai_prediction))
+
+    @cached_property
+    def _held_out_mean(self) -> Floats:
+        """The model's own mean, fitted without each fold.
+
+        GAI's errors are out of sample. Set against in-sample ones, a useless AI would seem to
+        cost a tenth of the answers or more in a small study.
+        """
+        split, humans = self.split, self.split.sample.humans
+        mean = np.empty(humans.y.shape, order="F")
+        for outside, inside in splits(split.fold[split.sample.human_units]):
+            weight = split.human_loss.weight[outside]
+            loss = Loss(weight, take(split.human_loss.target, outside))
+            model = humans.model.take(outside)
+            beta = solve(model, loss, ridge=RIDGE_PENALTY, start=split.pilot, tolerance=ROUGH).beta
+            mean[inside] = humans.model.take(inside).mean(beta)
+        return mean
+
+    @cached_property
+    def _bread(self) -> Floats:
+        sample = self.split.sample
+        hessian = sample.model.hessian(sample.model.mean(self.split.pilot), sample.weights)
+        return sample.unscale @ np.linalg.pinv(hessian, hermitian=True)
+
+    def _influence(self, residual: Floats) -> Floats:
+        humans = self.split.sample.humans
+        scores = humans.model.scores(humans.weights[:, None] * residual)
+        if self.split.weighting.fixed_counts:
+            scores -= scores.mean(axis=0)
+        return sum_by_group(scores, self._picked) @ self._bread.T
+
+    def _of_humans(self, values: Floats) -> Floats:
+        return take(values, self.split.sample.human_units)

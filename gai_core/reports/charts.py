@@ -1,0 +1,114 @@
+"""Charts as plain data. The app, the web page and the deck each draw these same descriptions.
+
+All text here is raw. Whatever draws a chart escapes it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Marker = Literal[
+    "circle", "square", "diamond", "triangle-up", "triangle-down", "x", "cross", "star"
+]
+Values = Sequence[float]
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    marker: Marker
+
+
+# After Okabe and Ito's colour-blind-safe palette, in tones that show on white and on black.
+METHOD_STYLES = {
+    "primary": Style("#808080", "square"),
+    "primary_stabilised": Style("#56B4E9", "triangle-down"),
+    "naive": Style("#D55E00", "x"),
+    "ppi": Style("#E69F00", "triangle-up"),
+    "ppi++": Style("#009E73", "diamond"),
+    "gai": Style("#0F7BD0", "circle"),
+    "gai_stabilised": Style("#CC79A7", "star"),
+    "gai_clipped": Style("#A39A2B", "cross"),
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of an interval chart. Rows of one `group` stand under it as a heading."""
+
+    label: str
+    group: str = ""
+    is_reference: bool = False
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One value and interval for each row. NaN leaves a gap."""
+
+    name: str
+    style: Style
+    value: Values
+    low: Values
+    high: Values
+
+
+@dataclass(frozen=True)
+class IntervalChart:
+    """Points with intervals. A line is drawn at `baseline`, and reference rows sit on it."""
+
+    title: str
+    axis_title: str
+    rows: tuple[Row, ...]
+    series: tuple[Estimates, ...]
+    baseline: float | None = 0.0
+    percent: bool = False
+    truth: Values | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line, with a band if `low` and `high` are given, and markers at the x in `marked`."""
+
+    name: str
+    style: Style
+    x: Values
+    y: Values
+    low: Values | None = None
+    high: Values | None = None
+    marked: Values = ()
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled dotted line across the chart: upright at `x`, or level at `y`."""
+
+    text: str
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A labelled level stretch from `start` to `end`, at height `y`."""
+
+    text: str
+    start: float
+    end: float
+    y: float
+
+
+@dataclass(frozen=True)
+class CurveChart:
+    title: str
+    x_title: str
+    y_title: str
+    curves: tuple[Curve, ...]
+    guides: tuple[Guide, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    percent: bool = False
+    x_percent: bool = False
+    y_range: tuple[float, float] | None = None
+
+
+Chart = IntervalChart | CurveChart

@@ -1,0 +1,148 @@
+"""The settings of an analysis: one frozen, validated object that is also the JSON file."""
+
+import json
+from collections import Counter
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from gai_core.errors import InputError, quoted
+from gai_core.presentation import Decisions, Report
+from gai_core.reading import Reading
+from gai_core.settings import Settings
+
+FORMAT_VERSION = 1
+
+Method = Literal[
+    "primary", "naive", "ppi", "ppi++", "gai", "gai_stabilised", "primary_stabilised", "gai_clipped"
+]
+
+
+def _one_or_many(value: Any) -> Any:
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, str) else value
+
+
+Columns = Annotated[tuple[str, ...], BeforeValidator(_one_or_many)]
+
+_DISPLAY_ONLY = {"methods", "confidence", "decisions", "report"}
+
+
+class Study(Settings):
+    """Which columns play which role, and how they are analysed. See docs/library.md."""
+
+    family: Literal["linear", "logistic", "poisson", "choice", "multinomial"]
+    outcome: str
+    outcome_yes: str | None = None
+    covariates: Columns = ()
+    categorical: Columns = ()
+    logged: Columns = ()
+    reference: dict[str, str] = Field(default_factory=dict)
+
+    ai_prediction: str | None = None
+    ai_features: Columns = ()
+    ai_text: Columns = ()
+
+    respondent: str | None = None
+    task: str | None = None
+    alternative: str | None = None
+    constants: bool = False
+    none_option: bool = False
+
+    weights: str | None = None
+    target_shares: dict[str, dict[str, float]] = Field(default_factory=dict)
+    labelling: Literal["random", "known", "estimated", "panel"] = "random"
+    label_probability: str | None = None
+
+    learner: Literal["ridge", "lasso", "forest", "boosting", "as_is", "select"] = "ridge"
+    methods: Annotated[tuple[Method, ...], BeforeValidator(_one_or_many)] = ()
+    folds: int = Field(default=5, ge=2, le=100)
+    repeats: int = Field(default=1, ge=1, le=100)
+    seed: int = Field(default=0, ge=0, lt=2**32)
+    confidence: float = Field(default=0.95, gt=0, lt=1)
+
+    reading: Reading = Field(default_factory=Reading)
+    decisions: Decisions = Field(default_factory=Decisions)
+    report: Report = Field(default_factory=Report)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        try:
+            fields = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"The settings file is not valid JSON: {error}.") from None
+        if not isinstance(fields, dict):
+            raise InputError('The settings file must hold names and values, as in {"family": ...}.')
+        version = fields.pop("version", FORMAT_VERSION)
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"These settings are in format {version}, and this release reads format "
+                f"{FORMAT_VERSION}. Update GAI Workbench to open them."
+            )
+        return cls(**fields)
+
+    def to_json(self) -> str:
+        fields = self.model_dump(mode="json", exclude_none=True)
+        return json.dumps({"version": FORMAT_VERSION, **fields}, indent=2, ensure_ascii=False)
+
+    def fits_like(self, other: "Study") -> bool:
+        """Whether the two differ only in how their results are shown."""
+        return self.model_dump(exclude=_DISPLAY_ONLY) == other.model_dump(exclude=_DISPLAY_ONLY)
+
+    @property
+    def ai_columns(self) -> tuple[str, ...]:
+        """Every column of AI output, the prediction first."""
+        names = (self.ai_prediction, *self.ai_features, *self.ai_text)
+        return tuple(dict.fromkeys(name for name in names if name is not None))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Every column that the analysis reads."""
+        ids = (self.task, self.alternative) if self.family == "choice" else ()
+        chances = self.label_probability if self.labelling == "known" else None
+        names = (self.outcome, *self.covariates, *self.ai_columns, self.respondent, *ids)
+        names += (self.weights, *self.target_shares, chances)
+        return tuple(dict.fromkeys(name for name in names if name is not None))
+
+    @model_validator(mode="after")
+    def _check_roles(self) -> Self:
+        inputs = {
+            "a covariate": self.covariates,
+            "AI output": self.ai_columns,
+            "an id or a weight": (self.respondent, self.task, self.alternative, self.weights),
+        }
+        for role, names in inputs.items():
+            if self.outcome in names:
+                raise InputError(
+                    f'"{self.outcome}" is the human answer, so it cannot also be {role}. '
+                    "Take it out of that role."
+                )
+        if ids := [name for name in self.covariates if name in (self.respondent, self.task)]:
+            raise InputError(
+                f"{quoted(ids)} is an id: it says who answered or which task it was, and has no "
+                "effect to estimate. Take it out of the covariates."
+            )
+        if twice := [name for name, count in Counter(self.covariates).items() if count > 1]:
+            raise InputError(f"{quoted(twice)} is listed twice among the covariates. Keep one.")
+        if both := [name for name in self.logged if name in self.categorical]:
+            raise InputError(f"{quoted(both)} cannot be both levels and a logarithm. Pick one.")
+        return self
+
+    @model_validator(mode="after")
+    def _check_needs(self) -> Self:
+        if self.family == "choice" and self.task is None:
+            raise InputError("A choice study needs the column that numbers the tasks. Pick it.")
+        if self.learner == "as_is" and self.ai_prediction is None:
+            raise InputError(
+                "Using the AI's answer as it is needs a column with the AI's answer. "
+                "Pick one, or pick another learner."
+            )
+        if self.labelling == "known" and self.label_probability is None:
+            raise InputError("Pick the column that holds each row's chance of a human answer.")
+        if self.labelling != "known" and self.label_probability is not None:
+            raise InputError(
+                f'The chances in "{self.label_probability}" are used only when labelling is '
+                '"known". Set that, or leave the column out.'
+            )
+        return self

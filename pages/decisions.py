@@ -1,0 +1,4 @@
+from pages.widgets import needs, steps
+
+steps.begin("decisions")
+needs.result()

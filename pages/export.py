@@ -1,0 +1,4 @@
+from pages.widgets import needs, steps
+
+steps.begin("export")
+needs.result()

@@ -1,0 +1,36 @@
+"""What a page needs from earlier steps. If it is missing, the page says so, links to it and stops."""
+
+import streamlit as st
+
+from gai_core import InputError, Result
+from gai_core.data.table import Table
+from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
+from pages.widgets import show, state, steps
+
+
+def table() -> Table:
+    if (loaded := state.table()) is None:
+        st.info(
+            "There is no data yet. Upload a file or open a sample first. Reloading the page starts afresh."
+        )
+        steps.link("data")
+        st.stop()
+    return loaded
+
+
+def result() -> Result:
+    table()
+    try:
+        with show.progress_bar() as progress:
+            return state.result(progress)
+    except InputError as problem:
+        show.error(problem)
+        steps.link("model")
+        st.stop()
+
+
+def saving(result: Result) -> LabelsSaved | None:
+    """Labels saved, or None where `why_no_saving` has a reason."""
+    if why_no_saving(result):
+        return None
+    return state.from_fit("labels saved", lambda: labels_saved(result), result.study.confidence)

@@ -1,0 +1,206 @@
+"""The one owner of a visitor's state. Nothing here is shared between visitors.
+
+Everything worked out is kept beside the inputs that produced it, and is handed out only while
+they still hold. So no page can show a stale result, and each name keeps one value at most.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from gai_core import InputError, Result, Study, read_table
+from gai_core.analysis import estimate
+from gai_core.data.design import Design, build_design
+from gai_core.data.guess import guess_roles
+from gai_core.data.table import SourceFile, Table
+from gai_core.engine.arrays import Progress
+from gai_core.reading import Reading
+
+T = TypeVar("T")
+_KEY = "workspace"
+
+
+@dataclass(frozen=True)
+class Files:
+    data: SourceFile
+    ai: SourceFile | None = None
+    embeddings: SourceFile | None = None
+
+
+@dataclass(frozen=True)
+class SampleInfo:
+    """A simulated sample, whose true values hold for the model in `study`."""
+
+    title: str
+    study: Study
+    truth: Mapping[str, float]
+
+
+@dataclass
+class _Workspace:
+    files: Files | None = None
+    table: Table | None = None
+    sample: SampleInfo | None = None
+    # A study in the making, which may not be valid yet.
+    fields: dict[str, Any] = field(default_factory=dict)
+    views: dict[str, Any] = field(default_factory=dict)
+    per_table: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    per_fit: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    fitted: Study | None = None
+    design: Design | InputError | None = None
+    result: Result | None = None
+
+
+def _workspace() -> _Workspace:
+    if _KEY not in st.session_state:
+        st.session_state[_KEY] = _Workspace()
+    return st.session_state[_KEY]
+
+
+def load(
+    files: Files,
+    reading: Reading | None = None,
+    *,
+    study: Study | None = None,
+    sample: SampleInfo | None = None,
+) -> None:
+    """Read files and make them the current data. If that raises `InputError`, nothing changes.
+
+    Without a `study`, the user's choices stay if the new table has their columns.
+    """
+    reading = reading or (study.reading if study else Reading())
+    table = read_table(files.data, reading, ai_file=files.ai, embeddings=files.embeddings)
+    old = _workspace()
+    same_file = old.files is not None and old.files.data == files.data
+    if study is not None:
+        fields = dict(study)
+    elif _choices_fit(old, table, same_file):
+        fields = old.fields
+    else:
+        fields = guess_roles(table.frame, table.roles)
+    st.session_state[_KEY] = _Workspace(
+        files, table, sample or (old.sample if same_file else None), {**fields, "reading": reading}
+    )
+
+
+def _choices_fit(old: _Workspace, table: Table, same_file: bool) -> bool:
+    if old.table is None or (old.sample is not None and not same_file):
+        return False
+    if not set(table.frame.columns) <= set(old.table.frame.columns):
+        # New columns may be the AI's. They are worth a new guess only if it has none so far.
+        roles = (old.fields.get(role) for role in ("ai_prediction", "ai_features", "ai_text"))
+        if not any(roles):
+            return False
+    try:
+        return set(Study(**old.fields).columns) <= set(table.frame.columns)
+    except InputError:
+        return list(table.frame.columns) == list(old.table.frame.columns)
+
+
+def files() -> Files | None:
+    return _workspace().files
+
+
+def table() -> Table | None:
+    return _workspace().table
+
+
+def sample() -> SampleInfo | None:
+    return _workspace().sample
+
+
+def truth() -> Mapping[str, float] | None:
+    """A sample's true values, while the model is still the one that they describe."""
+    if (info := sample()) is None:
+        return None
+    model = ["family", "outcome", "outcome_yes", "categorical", "logged", "reference", "constants"]
+    model += ["weights", "target_shares"]
+    current = study()
+    same = all(getattr(current, name) == getattr(info.study, name) for name in model)
+    return info.truth if same and set(current.covariates) == set(info.study.covariates) else None
+
+
+def setting(name: str) -> Any:
+    """A field of the study in the making."""
+    fields, spec = _workspace().fields, Study.model_fields[name]
+    if name in fields:
+        return fields[name]
+    return None if spec.is_required() else spec.get_default(call_default_factory=True)
+
+
+def change(**fields: Any) -> None:
+    _workspace().fields.update(fields)
+
+
+def study() -> Study:
+    """Raises `InputError` while the choices make no valid study."""
+    return Study(
+        **{name: value for name, value in _workspace().fields.items() if value is not None}
+    )
+
+
+def view(name: str, default: Any = None) -> Any:
+    """A display choice that is no part of the study. It lasts until other data is loaded."""
+    return _workspace().views.get(name, default)
+
+
+def change_view(name: str, value: Any) -> None:
+    _workspace().views[name] = value
+
+
+def design() -> Design:
+    """The checked data under the current choices. Raises `InputError` if they don't fit it."""
+    space, current = _workspace(), study()
+    if space.table is None:
+        raise InputError("There is no data yet.")
+    if space.fitted is None or space.design is None or not current.fits_like(space.fitted):
+        built: Design | InputError
+        try:
+            built = build_design(space.table.frame, current)
+        except InputError as error:
+            built = error
+        space.fitted, space.design, space.result, space.per_fit = current, built, None, {}
+    if isinstance(space.design, InputError):
+        raise InputError(str(space.design))
+    return space.design
+
+
+def result(progress: Progress) -> Result:
+    """The result of the current choices, fitted now if need be."""
+    space, built, current = _workspace(), design(), study()
+    if space.result is None:
+        # GAI is fitted even when it is hidden, so that showing it later costs no wait.
+        fitted = estimate(built, current, progress)
+        fitted.estimator.fit("gai", progress)
+        space.result = fitted
+    elif space.result.study != current:
+        space.result = space.result.shown_as(current)
+    return space.result
+
+
+def from_table(name: str, compute: Callable[[], T], inputs: Any = None) -> T:
+    """`compute()`, kept until the table or `inputs` change."""
+    return _kept(_workspace().per_table, name, compute, inputs)
+
+
+def from_fit(name: str, compute: Callable[[], T], inputs: Any = None) -> T:
+    """`compute()`, kept until the data, the model or `inputs` change.
+
+    Methods, confidence and presentation do not count as the model: pass those that matter.
+    """
+    design()
+    return _kept(_workspace().per_fit, name, compute, inputs)
+
+
+def kept_from_fit(name: str) -> Any | None:
+    """What `from_fit` last made under this name, unless the data or the model has changed."""
+    design()
+    return _workspace().per_fit.get(name, (None, None))[1]
+
+
+def _kept(store: dict[str, tuple[Any, Any]], name: str, compute: Callable[[], T], inputs: Any) -> T:
+    if name not in store or store[name][0] != inputs:
+        store[name] = (inputs, compute())
+    return store[name][1]

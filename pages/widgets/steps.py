@@ -1,0 +1,58 @@
+"""The app's steps: navigation, each page's opening, and the way on to the next."""
+
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+if TYPE_CHECKING:
+    from streamlit.navigation.page import StreamlitPage
+
+STEPS = {
+    "data": "Data",
+    "model": "Model",
+    "results": "Results",
+    "decisions": "Decisions",
+    "labels_saved": "Labels saved",
+    "export": "Export",
+}
+_NAVIGATED = "navigation is set up"
+
+
+def navigation() -> "StreamlitPage":
+    st.set_page_config(page_title="GAI Workbench", layout="wide")
+    st.session_state[_NAVIGATED] = True
+    pages = [
+        st.Page(_script(step), title=f"{number}. {title}", url_path=step, default=number == 1)
+        for number, (step, title) in enumerate(STEPS.items(), start=1)
+    ]
+    return st.navigation(pages, position="top")
+
+
+def begin(step: str, title: str | None = None) -> None:
+    """Every page starts with this."""
+    if _NAVIGATED not in st.session_state:
+        # A deep link that is the server's first request runs its page without app.py.
+        navigation()
+        st.rerun()
+    # Lines stay short enough to read on a projector, and the top margin is halved.
+    st.html("<style>.stMainBlockContainer {max-width: 1180px; padding-top: 4.5rem}</style>")
+    st.title(title or STEPS[step], anchor=False)
+
+
+def button(step: str, label: str | None = None, *, primary: bool = True) -> None:
+    """A button that leads to a step."""
+    label = label or f"Next: {STEPS[step]}"
+    if st.button(label, type="primary" if primary else "secondary"):
+        go_to(step)
+
+
+def go_to(step: str) -> None:
+    st.switch_page(_script(step))
+
+
+def link(step: str) -> None:
+    st.page_link(_script(step), label=f"Go to {STEPS[step]}", icon=":material/arrow_back:")
+
+
+def _script(step: str) -> str:
+    return f"pages/{step}.py"
