@@ -19,7 +19,7 @@ model_roles.ids()
 with st.expander("Levels and numbers: reference levels, and how price enters"):
     model_advanced.coding()
 with st.expander(
-    "Who got a human answer, and survey weights", expanded=state.view("sampling is open", False)
+    "Who got a human answer, and survey weights", expanded=state.setting("labelling") != "random"
 ):
     model_sampling.labelling()
     model_sampling.weights()

@@ -5,7 +5,7 @@ import streamlit as st
 from gai_core.insights.findings import main_finding
 from gai_core.reports.csv_file import as_csv
 from gai_core.reports.estimates import STABILISED_TRADE, estimates_chart, estimates_table
-from pages.widgets import controls, method_picker, needs, show, state, steps
+from pages.widgets import checks_view, controls, method_picker, needs, show, state, steps
 
 steps.begin("results")
 result = needs.result()
@@ -15,6 +15,7 @@ st.subheader(show.plain(finding.title), anchor=False)
 st.markdown(show.plain(finding.sentence))
 if saved:
     st.markdown(f"**{show.plain(saved.overall.sentence)}**")
+checks_view.alerts(result)
 show.warnings(result.warnings)
 
 method_picker.picker(result)
@@ -47,4 +48,5 @@ st.download_button(
 )
 for note in result.notes:
     st.caption(show.plain(note))
+checks_view.render(result)
 steps.button("decisions")

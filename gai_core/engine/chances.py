@@ -16,26 +16,26 @@ FLOOR = 0.05
 _PENALTIES = (1.0, 4.0, 16.0, 64.0, 1e4)
 
 
-def traits(sample: Sample) -> tuple[Floats, Integers]:
-    """What selection could depend on, (r, p) and scaled, and each unit's row (n,) in it.
+def picks(sample: Sample) -> Integers:
+    """What was picked for a human answer, numbered from zero (n,): respondents, or single units."""
+    if not sample.labelled_whole:
+        return np.arange(len(sample.y))
+    return np.cumsum(np.diff(sample.respondent, prepend=sample.respondent[0]) != 0)
 
-    When whole respondents were labelled there is one row of averages per respondent.
-    """
-    features = sample.covariates.joined(sample.ai.features)
-    n = len(sample.y)
-    table = side_by_side([features.own.reshape(n, -1, order="F"), features.shared])
-    row: Integers = np.arange(n)
-    if sample.labelled_whole:
-        sizes = np.diff(group_starts(sample.respondent), append=n)
-        table = sum_by_group(table, sample.respondent) / sizes[:, None]
-        row = np.repeat(np.arange(len(sizes)), sizes)
-    table = standardised(table[:, None, :])[:, 0]
-    return table[:, table.any(axis=0)], row
+
+def per_pick(sample: Sample, table: Floats) -> tuple[Floats, Integers]:
+    """A table of units (n, p) averaged per pick and scaled, and each unit's row (n,) in that."""
+    row = picks(sample)
+    averages = sum_by_group(table, row) / np.bincount(row)[:, None]
+    return standardised(averages[:, None, :])[:, 0], row
 
 
 def estimate_chances(sample: Sample, fold: Integers) -> Floats:
     """Chances (n,) from a ridge logistic model, at the penalty with the best held-out fit."""
-    table, row = traits(sample)
+    features = sample.covariates.joined(sample.ai.features)
+    by_position = features.own.reshape(len(sample.y), -1, order="F")
+    table, row = per_pick(sample, side_by_side([by_position, features.shared]))
+    table = table[:, table.any(axis=0)]
     first = group_starts(row)
     labelled = (np.bincount(row, sample.answered) / np.bincount(row))[:, None]
     X = side_by_side([np.ones((len(table), 1)), table])[:, None, :]

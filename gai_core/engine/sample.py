@@ -122,6 +122,9 @@ class Sample:
 
     @cached_property
     def labelled_whole(self) -> bool:
-        """Whether respondents, not single answers, got a human answer. A few may be skipped."""
-        has_human = np.bincount(self.respondent, self.answered) > 0
-        return bool(self.answered[has_human[self.respondent]].mean() >= 0.9)
+        """Whether respondents, not single answers, were picked. People may skip some questions."""
+        of_a_human = (np.bincount(self.respondent, self.answered) > 0)[self.respondent]
+        answered = self.answered[of_a_human].mean()
+        return bool(
+            answered >= 0.9 or (answered >= 0.6 and of_a_human[~self.answered].mean() < 0.15)
+        )

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from gai_core.engine.arrays import Floats, group_starts, sum_by_group, take
+from gai_core.engine.chances import picks
 from gai_core.engine.folds import splits
 from gai_core.engine.learners import RIDGE_PENALTY
 from gai_core.engine.methods import Split
@@ -80,9 +81,7 @@ class Precision:
 
     @cached_property
     def _picked(self) -> np.ndarray:
-        """What was picked for a human answer: respondents, or single answers."""
-        humans = self.split.sample.humans
-        return humans.respondent if self.split.sample.labelled_whole else np.arange(len(humans.y))
+        return picks(self.split.sample)[self.split.sample.human_units]
 
     @cached_property
     def _respondent(self) -> np.ndarray:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from gai_core import InputError, Result
 from gai_core.data.table import Table
+from gai_core.insights import checks as checking
 from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
 from pages.widgets import show, state, steps
 
@@ -34,3 +35,13 @@ def saving(result: Result) -> LabelsSaved | None:
     if why_no_saving(result):
         return None
     return state.from_fit("labels saved", lambda: labels_saved(result), result.study.confidence)
+
+
+def sampling_checks(result: Result) -> tuple[checking.Check, ...]:
+    return state.from_fit("sampling checks", lambda: checking.sampling_checks(result))
+
+
+def checks(result: Result) -> tuple[checking.Check, ...]:
+    with show.progress_bar() as progress:
+        slower = state.from_fit("model checks", lambda: checking.model_checks(result, progress))
+    return (*sampling_checks(result), *slower)

@@ -1,0 +1,31 @@
+"""Checks on a result, each a pass or a warning with what to do."""
+
+from gai_core.analysis import Result
+from gai_core.engine.arrays import Progress, no_progress
+from gai_core.insights.checks.ai_quality import ai_quality, leakage, without_ai
+from gai_core.insights.checks.check import Check
+from gai_core.insights.checks.gain import gain_sources
+from gai_core.insights.checks.sampling import sampling_checks
+from gai_core.insights.checks.stability import split_stability
+
+__all__ = ["Check", "model_checks", "run_checks", "sampling_checks"]
+
+
+def run_checks(result: Result, progress: Progress = no_progress) -> tuple[Check, ...]:
+    """Every check that applies to this study."""
+    return (*sampling_checks(result), *model_checks(result, progress))
+
+
+def model_checks(result: Result, progress: Progress = no_progress) -> tuple[Check, ...]:
+    """The checks that refit the learner, and so take longer than those on sampling."""
+    checks = []
+    has_estimate = result.fit("gai").ok
+    if result.study.ai_columns and result.counts.human_respondents > 1:
+        progress(0, "Checking what the AI adds")
+        baseline = without_ai(result)
+        checks += [ai_quality(result, baseline), leakage(result, baseline)]
+        if has_estimate and result.study.labelling != "panel":
+            checks.append(gain_sources(result, baseline))
+    if has_estimate:
+        checks.append(split_stability(result, progress))
+    return tuple(checks)

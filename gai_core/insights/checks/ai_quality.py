@@ -1,0 +1,157 @@
+"""How good is the AI, and is it too good to be true?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gai_core.analysis import Result
+from gai_core.engine.arrays import Floats, sum_by_group, take
+from gai_core.engine.crossfit import cross_fit
+from gai_core.engine.learners import LEARNERS, ridge
+from gai_core.engine.sample import Features, Sample
+from gai_core.engine.selection import CANDIDATES
+from gai_core.insights.checks.check import Check
+from gai_core.insights.wording import number
+
+_CLEAR = 2.0
+_SUSPICIOUS_GAIN = 0.85
+_BINS = 5
+
+
+def without_ai(result: Result) -> Floats:
+    """What the same learner predicts, on the same folds, from the covariates alone (n, k)."""
+    split = result.estimator.first
+    sample, losses = split.sample, split.predictions.losses
+    learner = LEARNERS.get(result.study.learner, ridge)
+    if losses is not None:
+        learner = list(CANDIDATES.values())[losses.mean(axis=0).argmin()]
+    blind = replace(sample, ai=replace(sample.ai, features=Features.empty(*sample.y.shape)))
+    return cross_fit(blind, split.fold, learner, result.study.seed).g
+
+
+def ai_quality(result: Result, baseline: Floats) -> Check:
+    sample = result.design.sample
+    with_ai, alone = (
+        _errors(sample, result.estimator.first.predictions.g),
+        _errors(sample, baseline),
+    )
+    gains = alone - with_ai
+    gain = gains.sum() / (alone.sum() or 1)
+    helps = bool(gains.sum() > _CLEAR * gains.std(ddof=1) * np.sqrt(len(gains)))
+    sentences, rows = [], [("Held-out error, covariates alone = 100%", f"{1 - gain:.1%}", "")]
+    if sample.ai.prediction is not None:
+        sentences, compared = _against_humans(result)
+        rows += compared
+    sentences.append(
+        f"Its output cuts the prediction error by {gain:.0%} beyond the covariates alone."
+        if helps
+        else "Its output adds nothing clear beyond the covariates alone."
+    )
+    return Check(
+        "How good is the AI?",
+        helps,
+        " ".join(sentences),
+        "The estimates stay valid, but expect little saving. Tell the AI more about each "
+        "respondent, or ask it for a probability.",
+        pd.DataFrame(rows, columns=["Measure", "AI", "People"]),
+    )
+
+
+def leakage(result: Result, baseline: Floats) -> Check:
+    sample = result.design.sample
+    candidates = {"Through the learner": result.estimator.first.predictions.g}
+    if sample.ai.prediction is not None:
+        candidates["Its answer as it is"] = sample.ai.prediction
+    alone = _errors(sample, baseline).sum() or 1
+    explained = {name: 1 - _errors(sample, g).sum() / alone for name, g in candidates.items()}
+    best = max(0, *explained.values())
+    plausible = bool(best < _SUSPICIOUS_GAIN)
+    return Check(
+        "Does the AI predict suspiciously well?",
+        plausible,
+        f"{'No. ' * plausible}It explains {best:.0%} of what the covariates leave unexplained"
+        + ("." if plausible else ", which is more than an AI usually knows about people."),
+        "Make sure that the AI never saw the human answers, in its prompt or its training. If it "
+        "did, GAI carries the AI's bias with intervals that are too narrow: use human-only.",
+        pd.DataFrame(
+            {
+                "The AI's output": list(explained),
+                "Explains": [f"{v:z.0%}" for v in explained.values()],
+            }
+        ),
+    )
+
+
+def _errors(sample: Sample, prediction: Floats) -> Floats:
+    """Squared error per human respondent."""
+    humans = sample.humans
+    errors = ((take(prediction, sample.human_units) - humans.y) ** 2).sum(axis=1)
+    return sum_by_group(errors, humans.respondent)
+
+
+def _against_humans(result: Result) -> tuple[list[str], list[tuple[str, str, str]]]:
+    """Agreement, bias and calibration, where both a person and the AI answered."""
+    humans = result.design.sample.humans
+    assert humans.ai.prediction is not None
+    both = ~humans.ai.declined
+    y, f = humans.y[both], humans.ai.prediction[both]
+    is_share = humans.model.family.highest == 1
+    written = "{:.0%}".format if is_share else number
+    if not is_share:
+        correlation = np.corrcoef(y[:, 0], f[:, 0])[0, 1] if f.std() and y.std() else 0.0
+        agreement = ("Correlation with people", f"{correlation:z.2f}", "")
+        sentences = [f"Its answers correlate {agreement[1]} with people's."]
+    else:
+        same = (
+            (f[:, 0] > 0.5) == y[:, 0] if y.shape[1] == 1 else f.argmax(axis=1) == y.argmax(axis=1)
+        )
+        agreement = ("Agrees with people", f"{same.mean():.0%}", "")
+        sentences = [f"It agrees with people {agreement[1]} of the time."]
+    averages = _averages(result, y, f, both)
+    if averages:
+        what, ai, people = max(averages, key=lambda average: abs(average[1] - average[2]))
+        sentences.append(f"{what}: {written(ai)} for the AI against {written(people)} for people.")
+    shown = np.ones(y.shape, dtype=bool) if humans.model.shown is None else humans.model.shown[both]
+    calibration = [
+        (f"Calibration, group {at} ({count:,} cases)", ai, people)
+        for at, (count, ai, people) in enumerate(_calibration(y[shown], f[shown]), start=1)
+    ]
+    rows = [(what, written(ai), written(people)) for what, ai, people in averages + calibration]
+    return sentences, [agreement, *rows]
+
+
+def _averages(
+    result: Result, y: Floats, f: Floats, both: np.ndarray
+) -> list[tuple[str, float, float]]:
+    """What is averaged, then the AI's average and people's."""
+    design, family = result.design, result.study.family
+    if family != "choice":
+        names = [f'Share answering "{name}"' for name in design.categories]
+        names = names or ["Share of yes" if family == "logistic" else "Average answer"]
+        return list(zip(names, f.mean(axis=0).tolist(), y.mean(axis=0).tolist(), strict=True))
+    humans, units = design.sample.humans, design.units.take(design.sample.human_units[both])
+    marked = {'Share choosing "none"': units.none} if units.none.any() else {}
+    for at, term in enumerate(design.terms):
+        if term.attribute is not None:
+            values = np.where(units.products, humans.model.X[both, :, at], np.nan)
+            top = values == np.fmax.reduce(values, axis=1, keepdims=True)
+            top &= values > np.fmin.reduce(values, axis=1, keepdims=True)
+            which = (
+                f"the highest {term.name}"
+                if term.level is None
+                else f'{term.attribute.name} "{term.level}"'
+            )
+            marked[f"Share choosing {which}, where it differs"] = top
+    return [
+        (what, f[cells].sum() / tasks, y[cells].sum() / tasks)
+        for what, cells in marked.items()
+        if (tasks := cells.any(axis=1).sum())
+    ]
+
+
+def _calibration(y: Floats, f: Floats) -> list[tuple[int, float, float]]:
+    """From the AI's lowest answers to its highest: the count, its average and people's."""
+    group = f if len(np.unique(f)) <= _BINS else pd.qcut(f, _BINS, labels=False, duplicates="drop")
+    table = pd.DataFrame({"ai": f, "people": y}).groupby(group)
+    return list(zip(table.size(), table.ai.mean(), table.people.mean(), strict=True))

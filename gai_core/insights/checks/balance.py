@@ -1,0 +1,85 @@
+"""Do the human-answered and the AI-only rows look alike?"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from gai_core.analysis import Result
+from gai_core.engine.arrays import Flags, Floats, group_starts
+from gai_core.engine.chances import per_pick
+from gai_core.insights.checks.check import Check
+
+QUESTION = "Do the human-answered and AI-only rows look alike?"
+FALSE_ALARMS = 0.01
+_PERMUTATIONS = 999
+# From here on the normal approximation is good, and permuting is slow.
+_LARGE_GROUP = 1000
+_MOST_ROWS = 12
+
+
+def balance(result: Result) -> Check:
+    sample = result.design.sample
+    table, names = _named_traits(result)
+    table, row = per_pick(sample, table)
+    human = np.add.reduceat(sample.answered, group_starts(row)) > 0
+    varies = table.any(axis=0)
+    table, names = table[:, varies], np.array(names)[varies]
+    if not table.shape[1] or human.all():
+        return Check(QUESTION, True, "There is nothing to compare them on.", "", pd.DataFrame())
+    gaps = table[human].mean(axis=0) - table[~human].mean(axis=0)
+    alike = _p_value(table, human, result.study.seed) > FALSE_ALARMS
+    largest = np.argsort(-np.abs(gaps), kind="stable")[:_MOST_ROWS]
+    return Check(
+        QUESTION,
+        alike,
+        "Yes. They differ by no more than random picking would explain."
+        if alike
+        else f"No. They differ by more than random picking would explain, most in {names[largest[0]]}. "
+        "The estimates assume random picking, and may be biased.",
+        'Under "Who got a human answer?", say that the chances must be estimated, or that the humans '
+        "are a panel and the AI-only rows the market.",
+        pd.DataFrame(
+            {
+                "Column": names[largest],
+                "Human minus AI-only, in standard deviations": [
+                    f"{gap:+z.2f}" for gap in gaps[largest]
+                ],
+            }
+        ),
+    )
+
+
+def _named_traits(result: Result) -> tuple[Floats, list[str]]:
+    """Each unit's covariates and AI output (n, p), by position within a task."""
+    sample, terms = result.design.sample, result.design.terms
+    n = len(sample.y)
+    X, ai = sample.model.X, sample.ai.features
+    if result.design.categories:
+        terms = tuple(term for term in terms if term.category == terms[0].category)
+        X = X[:, 1:2, : len(terms)]
+    names = [
+        f'"{term.name.removeprefix(f"{term.category}: ")}"'
+        for term in terms
+        for _ in range(X.shape[1])
+    ]
+    blocks = [X.reshape(n, -1, order="F"), ai.own.reshape(n, -1, order="F"), ai.shared]
+    if result.study.family == "choice":
+        # What the AI picks, and not only where on the screen it is.
+        blocks += [sample.model.scores(ai.own[:, :, at]) for at in range(min(1, ai.own.shape[2]))]
+    table = np.hstack(blocks)
+    return table, names + ["the AI's output"] * (table.shape[1] - len(names))
+
+
+def _p_value(table: Floats, human: Flags, seed: int) -> float:
+    """For the largest gap over the columns, which have mean zero and unit spread."""
+    group = np.flatnonzero(human if human.mean() < 0.5 else ~human)
+    size, n = len(group), len(table)
+    largest = np.abs(table[group].sum(axis=0)).max()
+    if size > _LARGE_GROUP:
+        return float(2 * table.shape[1] * ndtr(-largest / np.sqrt(size * (n - size) / (n - 1))))
+    rng, rows = np.random.default_rng(seed), np.ascontiguousarray(table)
+    by_chance = [
+        np.abs(rows[rng.choice(n, size, replace=False)].sum(axis=0)).max()
+        for _ in range(_PERMUTATIONS)
+    ]
+    return float((1 + np.sum(np.array(by_chance) >= largest - 1e-9)) / (1 + _PERMUTATIONS))

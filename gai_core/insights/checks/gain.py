@@ -1,0 +1,51 @@
+"""Where does the gain come from? The paper's decomposition of the variance saved."""
+
+import pandas as pd
+
+from gai_core.analysis import Result
+from gai_core.engine.arrays import Floats
+from gai_core.insights.checks.check import Check
+from gai_core.insights.precision import Precision
+
+_WORTH_NAMING = 0.02
+
+
+def decompose(result: Result, baseline: Floats) -> tuple[float, float, float]:
+    """What a perfect prediction would save, then what the covariates' shape and the AI do save.
+
+    The last two add up to GAI's saving. Each is a mean over terms.
+    """
+    precision = Precision(result.estimator.first)
+    alone = precision.parts("primary").sum(axis=0)
+    predictions = (result.design.sample.y, baseline, result.estimator.first.predictions.g)
+    perfect, shape, full = (
+        float(1 - (precision.parts_with(g).sum(axis=0) / alone).mean()) for g in predictions
+    )
+    return perfect, shape, full - shape
+
+
+def gain_sources(result: Result, baseline: Floats) -> Check:
+    room, shape, information = decompose(result, baseline)
+    total, advice = shape + information, ""
+    summary = (
+        f"The larger sample leaves room to save up to {room:.0%}. A better shape for the covariates "
+        f"gives {shape:z.0%}, and the AI's extra information {information:z.0%}."
+    )
+    if total < _WORTH_NAMING:
+        summary = f"There is next to no gain. {summary}"
+        advice = "Report the human-only estimates. Labels saved says what would help."
+    elif shape > information:
+        advice = (
+            "Most of the gain comes from the learner's flexible use of the covariates, and would be "
+            "there without the AI. Don't credit the AI with it."
+        )
+    sources = {
+        "The larger sample: the most that could be saved": room,
+        "A better shape for the covariates (none under ridge, which shares the model's)": shape,
+        "The AI's extra information": information,
+        "Saved in all": total,
+    }
+    details = pd.DataFrame(
+        {"Source": list(sources), "Human answers saved": [f"{v:z.1%}" for v in sources.values()]}
+    )
+    return Check("Where does the gain come from?", not advice, summary, advice, details)
