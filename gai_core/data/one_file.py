@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from gai_core.data.files import limits
 from gai_core.data.files.cells import clean
 from gai_core.data.files.delimited import read_delimited
 from gai_core.data.files.kinds import Source, kind_of, load, unpack
@@ -58,6 +59,7 @@ def read_part(source: Source, reading: FileReading, log: Log, main: Part | None 
     file = unpack(load(source))
     kind = kind_of(file)
     raw, how = _READERS[kind](file, reading, log)
+    limits.check_shape(len(raw), len(raw.columns))
     if not reading.keep_all_rows:
         raw = without_previews(raw, log)
     size = f"{counted(len(raw), 'row')} and {counted(len(raw.columns), 'column')}"

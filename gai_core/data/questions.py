@@ -34,6 +34,9 @@ class Question:
         )
         return f'{self.text} Answer under "reading" in the study\'s settings: {answers}.'
 
+    def is_answered(self, reading: Reading) -> bool:
+        return any(option.apply(reading) == reading for option in self.options)
+
     @property
     def note(self) -> str:
         return f"Please check: {self}"

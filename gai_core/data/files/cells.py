@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 from gai_core.data.files import doubts, numbers
 from gai_core.data.files.decimals import DecimalMarks
 from gai_core.data.files.levels import MOST_LEVELS, trimmed, usual_spellings
-from gai_core.data.files.numbers import MISSING_WORDS, NEVER_A_LEVEL, Number
+from gai_core.data.files.numbers import EXACT_UP_TO, MISSING_WORDS, NEVER_A_LEVEL, Number
+from gai_core.data.files.plain_numbers import plain_numbers
 from gai_core.data.files.raw import TEXT, as_text, is_text
 from gai_core.data.names import is_id_name, spelling_key
 from gai_core.data.questions import Log
@@ -21,10 +22,7 @@ from gai_core.errors import counted, listed, quoted
 from gai_core.reading import FileReading
 
 _PLAIN_NUMBER = re.compile(r"-?\d*\.?\d+([eE][-+]?\d+)?")
-_PROVES_POINT = re.compile(r"-?(0?\.\d+|\d+\.(\d\d?|\d{4,})|\d{4,}\.\d+)([eE].*)?")
 _KEEPS_ITS_DIGITS = re.compile(r"0\d+|\d{16,}")
-_EXACT_UP_TO = 1e15
-_PROBE = 30
 
 
 def clean(columns: Mapping[str, pa.Array], reading: FileReading, log: Log) -> pd.DataFrame:
@@ -48,6 +46,7 @@ class _Cleaner:
         self.blanked: dict[str, Counter[str]] = defaultdict(Counter)
         self.examples: list[str] = []
         self.respelled: list[str] = []
+        self.decimal_commas: list[str] = []
 
     def column(self, name: str, cells: pa.Array) -> Any:
         """The cleaned column, or None while it waits for the decimal mark."""
@@ -61,11 +60,9 @@ class _Cleaner:
         is_ordered = pa.types.is_dictionary(cells.type)
         if not is_ordered and _is_prose(cells := cells.cast(TEXT)):
             return _strings(pc.if_else(as_text(cells).is_null(), pa.scalar(None, TEXT), cells))
+        if not is_ordered and wanted != "number" and _are_too_many_levels(cells, wanted):
+            return _strings(as_text(cells))
         coded = cells if is_ordered else cells.dictionary_encode()
-        if len(coded.dictionary) > MOST_LEVELS and wanted != "number":
-            probe = coded.dictionary[:200].to_pylist()
-            if wanted == "text" or sum(numbers.is_number(t.strip()) for t in probe) < 100:
-                return _strings(as_text(cells))
         # Blank cells point at one more, empty text.
         texts = [*map(trimmed, coded.dictionary.to_pylist()), ""]
         places = np.asarray(coded.indices.cast(pa.int32()).fill_null(len(texts) - 1))
@@ -78,24 +75,21 @@ class _Cleaner:
         return self._levels(name, texts, counts, places, is_ordered)
 
     def _plain_numbers(self, name: str, cells: pa.Array) -> np.ndarray | None:
-        """The fast path: numbers that a program wrote, which can mean only one thing."""
+        if pa.types.is_dictionary(cells.type):
+            return None
         if not is_text(cells):
-            return None if pa.types.is_dictionary(cells.type) else _array(cells)
-        probe = (cells.drop_null() if cells.null_count else cells)[:_PROBE].to_pylist()
-        if not all(map(_PLAIN_NUMBER.fullmatch, probe[:5])):
+            return np.asarray(cells.to_numpy(zero_copy_only=False))
+        plain = plain_numbers(
+            cells, whole_only=is_id_name(name), expect_point=self.marks.expect_point
+        )
+        if plain is None:
             return None
-        has_point = any(map(_PROVES_POINT.fullmatch, probe))
-        if has_point and is_id_name(name):
-            return None
-        try:
-            values = _array(cells.cast(pa.float64() if has_point else pa.int64()))
-        except pa.ArrowInvalid:
-            return None
-        if has_point:
-            self.marks.saw(".")
-            return values
-        padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(pc.binary_length(cells), 1))
-        return None if padded.true_count or (np.abs(values) >= _EXACT_UP_TO).any() else values
+        self.marks.saw(plain.mark)
+        if plain.mark == ",":
+            self.decimal_commas.append(name)
+        for word, count in plain.blanked.items():
+            self.blanked[word][name] += count
+        return plain.values
 
     def _wait_as_numbers(
         self, name: str, texts: list[str], counts: list[int], places: np.ndarray
@@ -142,7 +136,7 @@ class _Cleaner:
             if name not in self.reading.column_types:
                 doubts.unnamed_code(name, values, self.log)
         if values.dtype.kind == "f" and all(map(float.is_integer, values[:3].tolist())):
-            is_whole = (values == np.floor(values)) & (np.abs(values) < _EXACT_UP_TO)
+            is_whole = (values == np.floor(values)) & (np.abs(values) < EXACT_UP_TO)
             return values.astype(np.int64) if is_whole.all() else values
         return values
 
@@ -173,6 +167,8 @@ class _Cleaner:
         return ["" if drop else text for text, drop in zip(texts, unwanted, strict=True)]
 
     def report(self) -> None:
+        if self.decimal_commas:
+            self.log.note(f"Read the comma as the decimal mark in {quoted(self.decimal_commas)}.")
         if self.examples:
             self.log.note(f"Read written numbers as numbers: {listed(self.examples)}.")
         if self.respelled:
@@ -184,10 +180,6 @@ class _Cleaner:
                 f"Read {quoted(self.blanked)} as missing: {counted(total, 'value')} in "
                 f"{quoted(names)}."
             )
-
-
-def _array(cells: pa.Array) -> np.ndarray:
-    return np.asarray(cells.to_numpy(zero_copy_only=False))
 
 
 def _strings(cells: pa.Array) -> Any:
@@ -203,6 +195,18 @@ def _is_prose(cells: pa.Array) -> bool:
     return len(kinds) > min(30, len(probe) / 2) and sum(map(len, kinds)) > 50 * len(kinds)
 
 
+def _are_too_many_levels(cells: pa.Array, wanted: str | None) -> bool:
+    """Ids and dates are only trimmed: there is no common spelling to bring them to."""
+    kinds = cells[: 2 * MOST_LEVELS].unique()
+    if MOST_LEVELS / 50 < len(kinds) <= MOST_LEVELS:
+        kinds = cells.unique()
+    if len(kinds) <= MOST_LEVELS:
+        return False
+    probe = as_text(kinds[:200]).drop_null().to_pylist()
+    are_words = sum(map(numbers.is_number, probe)) < len(probe) / 2
+    return wanted == "text" or are_words or any(map(_KEEPS_ITS_DIGITS.fullmatch, probe))
+
+
 def _are_labels(name: str, texts: list[str], parsed: list[Number | None]) -> bool:
     """Digits that would lose their identity as numbers: 007, long codes, ids 1.1 and 1.10."""
     if any(map(_KEEPS_ITS_DIGITS.fullmatch, texts)):
@@ -212,5 +216,5 @@ def _are_labels(name: str, texts: list[str], parsed: list[Number | None]) -> boo
     spelled = {
         re.sub(r"\.0+$", "", t): n.value(".") for t, n in zip(texts, parsed, strict=True) if n
     }
-    too_long = any(abs(value) >= _EXACT_UP_TO for value in spelled.values())
+    too_long = any(abs(value) >= EXACT_UP_TO for value in spelled.values())
     return too_long or len(set(spelled.values())) < len(spelled)

@@ -14,6 +14,12 @@ class DecimalMarks:
         self._chosen, self._log = reading.decimal, log
         self._seen: set[str] = set()
 
+    @property
+    def expect_point(self) -> bool:
+        """Where commas separate the columns, the decimal mark is a point."""
+        by_separator = self._chosen is None and self._log.guesses.get("separator") == ","
+        return self._chosen == "." or by_separator
+
     def saw(self, mark: str | None) -> None:
         if mark:
             self._seen.add(mark)
@@ -30,8 +36,7 @@ class DecimalMarks:
             return next(iter(self._seen))
         text, number = doubtful[0]
         separator = self._log.guesses.get("separator")
-        # Where commas separate the columns, the decimal mark is a point.
-        if not own and separator == "," and ("," not in self._seen or "." in text):
+        if not own and self.expect_point and ("," not in self._seen or "." in text):
             return "."
         question = f'In "{name}", is "{text}" {number.by_point:.12g} or {number.by_comma:.12g}?'
         options = (

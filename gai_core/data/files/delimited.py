@@ -24,7 +24,10 @@ from gai_core.reading import FileReading
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLE_BYTES = 200_000
+_TAIL_BYTES = 5000
 _CHUNK_CELLS = 500_000
+# A comma before a space is prose.
+_UNSPLIT = re.compile(r'[\t;|"]|,(?! )')
 
 # An embedding written as a list outgrows the module's default of 128 kB a cell.
 csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_BYTES))
@@ -83,12 +86,10 @@ def read_delimited(file: SourceFile, reading: FileReading, log: Log) -> tuple[Ra
     widths = Counter(len(row) for row in head[header.rows :] if len(row) > 1)
     width = max([len(header.names), *(usual for usual, _ in widths.most_common(1))])
     body = content[offsets[header.rows] :]
-    cells = _read_regular(body, separator, width) or _read_ragged(body, separator, header, log)
-    if any(column.null_count < len(column) for column in cells[len(header.names) :]):
-        cells = _read_ragged(body, separator, header, log)
+    cells = _read_body(body, separator, width, header, log)
     encoding = ENCODINGS.get(log.guesses["encoding"], log.guesses["encoding"])
     how = f"text separated by {SEPARATORS.get(separator, separator)} ({encoding})"
-    return named_columns(header, cells[: len(header.names)], reading, log), how
+    return named_columns(header, cells, reading, log), how
 
 
 def _guess(content: bytes) -> str:
@@ -113,8 +114,21 @@ def _guess(content: bytes) -> str:
 
 def _leftovers(rows: list[list[str]]) -> float:
     cells = [cell.strip() for row in rows[:20] for cell in row[:50]]
-    unsplit = [cell for cell in cells if re.search(r"[\t;|,]", cell) and not is_number(cell)]
+    unsplit = [cell for cell in cells if _UNSPLIT.search(cell) and not is_number(cell)]
     return len(unsplit) / len(cells)
+
+
+def _read_body(body: bytes, separator: str, width: int, header: Header, log: Log) -> list[pa.Array]:
+    """Footnotes make only the last lines ragged, so the rest can still take the fast path."""
+    named = len(header.names)
+    for end in dict.fromkeys((len(body), body.rfind(b"\n", 0, -_TAIL_BYTES) + 1)):
+        cells = _read_regular(body[:end], separator, width)
+        if cells and all(column.null_count == len(column) for column in cells[named:]):
+            if end == len(body):
+                return cells[:named]
+            tail = _read_ragged(body[end:], separator, named, header.rows + len(cells[0]), log)
+            return [pa.concat_arrays(parts) for parts in zip(cells[:named], tail, strict=True)]
+    return _read_ragged(body, separator, named, header.rows, log)
 
 
 def _read_regular(body: bytes, separator: str, width: int) -> list[pa.Array] | None:
@@ -155,17 +169,16 @@ def _quotes_in_order(body: bytes, separator: str) -> bool:
     return bool(pc.match_substring_regex(whole, rf"\A{cell}(?:[{end}]{cell})*\z")[0].as_py())
 
 
-def _read_ragged(body: bytes, separator: str, header: Header, log: Log) -> list[pa.Array]:
+def _read_ragged(body: bytes, separator: str, width: int, above: int, log: Log) -> list[pa.Array]:
     """Row by row: short rows are padded, and a row with too many values is refused."""
-    width = len(header.names)
     parts: list[list[pa.Array]] = [[pa.array([], TEXT)] for _ in range(width)]
     short: list[int] = []
-    numbered, number = enumerate(_Records(body, separator), header.rows + 1), header.rows
+    numbered, number = enumerate(_Records(body, separator), above + 1), above
     while chunk := list(islice(numbered, _CHUNK_CELLS // width + 1)):
         for number, row in chunk:
             if len(row) != width and _fit(row, width, number, separator):
                 short.append(number)
-        limits.check_shape(number - header.rows, width)
+        limits.check_shape(number - above, width)
         for part, column in zip(parts, zip(*(row for _, row in chunk), strict=True), strict=True):
             part.append(pa.array([cell or None for cell in column], TEXT))
     if short == [number] and not body.endswith((b"\n", b"\r")):

@@ -39,11 +39,13 @@ _STRAY = re.compile("[\udc80-\udcff]")
 
 
 def to_utf8(file: SourceFile, chosen: str | None, log: Log) -> bytes:
-    """The text as UTF-8 with no mark. A mark in the file outranks a saved setting."""
+    """The text as UTF-8 with no mark. What the file proves outranks a saved setting."""
     content = file.content
     encoding = _declared(content)
     if encoding in (None, "utf-8"):
         _refuse_binary(file)
+    if encoding is None and not content.isascii() and _is_utf8(content):
+        encoding = "utf-8"
     encoding = encoding or chosen or ("utf-8" if _is_mostly_utf8(content) else _guess(file, log))
     log.guesses["encoding"] = encoding
     if codecs.lookup(encoding).name in ("utf-8", "utf-8-sig"):

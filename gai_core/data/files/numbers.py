@@ -11,6 +11,9 @@ NEVER_A_LEVEL = frozenset(
 MAYBE_A_LEVEL = frozenset({"na", "n/a", "n.a.", "nan", "null"})
 MISSING_WORDS = NEVER_A_LEVEL | MAYBE_A_LEVEL | {"-", "--", "–", "—", "?", ".."}
 
+# Whole numbers beyond this lose digits in a float, and in Excel.
+EXACT_UP_TO = 1e15
+
 _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪฿₫₱¢]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK"
     r"|DKK|PLN|BRL|MXN|kr\.?|zł|Kč|円|元"

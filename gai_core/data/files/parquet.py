@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from gai_core.data.files import limits
 from gai_core.data.files.header import tidy_names
 from gai_core.data.files.kinds import damaged
+from gai_core.data.files.numbers import EXACT_UP_TO
 from gai_core.data.files.raw import TEXT, RawTable, in_order
 from gai_core.data.questions import Log
 from gai_core.data.table import SourceFile
@@ -45,7 +46,7 @@ def _plain(cells: pa.Array) -> pa.Array:
     if pa.types.is_integer(kind):
         # Long ids would lose digits as floats, which a blank among them would force.
         longest = pc.max(pc.abs(cells.cast(pa.float64(), safe=False))).as_py() or 0
-        return cells.cast(TEXT if longest >= 1e15 else pa.int64())
+        return cells.cast(TEXT if longest >= EXACT_UP_TO else pa.int64())
     if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         return cells.cast(pa.float64())
     if pa.types.is_boolean(kind):

@@ -42,12 +42,15 @@ def as_text(cells: pa.Array) -> pa.Array:
     if pa.types.is_nested(cells.type):
         cells = pa.array([None if c is None else str(c) for c in cells.to_pylist()], TEXT)
     trimmed = pc.utf8_trim_whitespace(cells.cast(TEXT))
-    return pc.if_else(pc.equal(trimmed, ""), pa.scalar(None, TEXT), trimmed)
+    empty = pc.equal(pc.binary_length(trimmed), 0)
+    return pc.if_else(empty, pa.scalar(None, TEXT), trimmed) if empty.true_count else trimmed
 
 
 def is_blank(cells: pa.Array) -> np.ndarray:
-    filled = as_text(cells) if is_text(cells) else cells
-    return np.asarray(filled.is_null(nan_is_null=True))
+    if not is_text(cells):
+        return np.asarray(cells.is_null(nan_is_null=True))
+    empty = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.utf8_is_space(cells))
+    return np.asarray(empty.fill_null(True))
 
 
 def distinct(cells: pa.Array, most: int = 200) -> list[str]:

@@ -22,7 +22,8 @@ _SUMMARY = re.compile(
     r"|n|std\.? ?dev\.?|sd|min|max|mittelwert|moyenne|合计|合計|итого)\s*([:(=].*)?",
     re.IGNORECASE,
 )
-_NOTE = re.compile(r"[*†#`]|(notes?|source|base)\s*:", re.IGNORECASE)
+_ALSO_LEVELS = {"n", "min", "max", "base", "sd"}
+_NOTE = re.compile(r"[*†`]|#\s|(notes?|source|base)\s*:", re.IGNORECASE)
 _TAIL_ROWS = 30
 # Qualtrics writes a response's status as words or as these codes.
 _TRIAL_RUNS = ["survey preview", "survey test", "preview", "test", "spam"]
@@ -109,12 +110,12 @@ def _inner_rows(raw: RawTable) -> list[int]:
     if not is_text(first):
         return []
     names = list(raw.columns)
-    echoes = pc.indices_nonzero(pc.ends_with(first, name)).to_pylist()[:1000]
+    worded = pc.indices_nonzero(pc.invert(pc.ascii_is_decimal(first)))
+    texts = first.take(worded)
+    echoes = worded.filter(pc.ends_with(texts, name))[:1000].to_pylist()
     places = [place for place in echoes if len(names) > 1 and _row(raw, place)[1:] == names[1:]]
     if _holds_numbers(first):
-        worded = pc.indices_nonzero(pc.greater_equal(pc.binary_length(first), 5))
-        totals = pc.match_substring_regex(first.take(worded), _TOTAL)
-        places += worded.filter(totals).to_pylist()
+        places += worded.filter(pc.match_substring_regex(texts, _TOTAL)).to_pylist()
     return places
 
 
@@ -135,18 +136,17 @@ def _is_footer(raw: RawTable, place: int, *, after_gap: bool) -> bool:
     text, above = row[first], columns[first][:place]
     if is_number(text):
         return first > 0 and _adds_up(row, columns, place)
-    is_note = _NOTE.match(text) or (
-        not others and (after_gap or " " in text or (first == 0 and _holds_numbers(above)))
-    )
-    if is_note:
+    stands_out = after_gap or (first == 0 and _holds_numbers(above))
+    is_sentence = text.count(" ") >= (1 if len(row) > 2 else 2)
+    if _NOTE.match(text) or (not others and (stands_out or is_sentence)):
         # Unquoted commas spread a footnote over several cells, but none is a known level.
         fits = not any(is_number(row[i]) and len(others) > 1 for i in others) and not any(
             row[i] in distinct(columns[i][:place]) for i in others
         )
     else:
-        fits = bool(_SUMMARY.fullmatch(text)) and all(
-            row[i] in MISSING_WORDS or is_number(row[i]) for i in others
-        )
+        could_be_a_level = text.casefold() in _ALSO_LEVELS and all(row) and not stands_out
+        figures = all(row[i].casefold() in MISSING_WORDS or is_number(row[i]) for i in others)
+        fits = bool(_SUMMARY.fullmatch(text)) and figures and not could_be_a_level
     # A brand called "Total" also turns up further up its column.
     return fits and not pc.any(pc.equal(pc.utf8_lower(as_text(above)), text.lower())).as_py()
 

@@ -1,8 +1,4 @@
-"""Human answers and AI answers that arrive in two files.
-
-The one thing that must never happen is that the AI's answers pass for human ones. So a column
-that both files have is merged only on evidence that it describes the same thing in both.
-"""
+"""Human answers and AI answers that arrive in two files, joined or stacked."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gai_core.data.files import limits
-from gai_core.data.joining.blending import as_words, blend, compare, rows_of
+from gai_core.data.joining.blending import as_words, blend, rows_of
 from gai_core.data.joining.keys import choose_keys, paired_names, refuse_duplicates
 from gai_core.data.joining.matching import Keys, key_examples, lookup, repeated
-from gai_core.data.names import is_ai_name, is_answer_name, unused
+from gai_core.data.joining.overlaps import Overlap, ai_columns
+from gai_core.data.names import unused
 from gai_core.data.one_file import Part
-from gai_core.data.questions import Log, Option
-from gai_core.errors import InputError, counted, listed, quoted
+from gai_core.data.questions import Log
+from gai_core.errors import InputError, counted, quoted
 from gai_core.reading import Reading
 
 
@@ -54,7 +51,8 @@ def combine(
     right = {name: rows_of(column, rows.second) for name, column in second.items()}
     ids = {*main.ids.values(), *(keys if how == "join" else ())}
     shared = {a: b for a, b in pairs.items() if a not in ids}
-    apart = _ai_columns(main, ai, left, right, shared, how, reading, log)
+    overlaps = [Overlap.of(left[a], right[b], main) for a, b in shared.items()]
+    apart = ai_columns(overlaps, main, ai, pairs, how, reading, log)
     log.guesses["ai_columns"] = tuple(apart)
 
     names = {b: a for a, b in pairs.items() if b not in apart}
@@ -64,6 +62,8 @@ def combine(
         else:
             names[name] = unused(f"{name} (AI)" if name in apart else name, left)
             left[names[name]] = column
+    if filled := [o.name for o in overlaps if o.adds and o.ai_name not in apart]:
+        log.note(f"Where the main file has no value, {quoted(filled)} came from the AI file.")
     if apart:
         log.note(
             f"Both files have {quoted(apart)}. The AI file's values were kept apart, as "
@@ -143,77 +143,3 @@ def _stack(
         )
     places = np.arange(count + len(second))
     return second, _Rows(np.where(places < count, places, -1), np.maximum(places - count, -1))
-
-
-def _ai_columns(
-    main: Part,
-    ai: Part,
-    left: Mapping[str, pd.Series],
-    right: Mapping[str, pd.Series],
-    shared: Mapping[str, str],
-    how: str,
-    reading: Reading,
-    log: Log,
-) -> list[str]:
-    """Of the columns that both files have, those where the AI file holds its own answers."""
-    if reading.ai_columns is not None:
-        return [b for a, b in shared.items() if a in reading.ai_columns or b in reading.ai_columns]
-    adds = {a: b for a, b in shared.items() if (left[a].isna() & right[b].notna()).any()}
-    answers = [
-        b
-        for a, b in adds.items()
-        if not is_ai_name(a) and (is_answer_name(a) or a == main.roles.get("outcome"))
-    ]
-    tallies = {b: compare(left[a], right[b]) for a, b in shared.items()}
-    differing = [name for name, (_, different) in tallies.items() if different]
-    has_own_answers = any(is_ai_name(name) for name in ai.frame.columns)
-    if how == "join":
-        answer_like = {
-            b for a, b in shared.items() if is_answer_name(a) or a == main.roles.get("outcome")
-        }
-        _question_differences(differing, answer_like, tallies, has_own_answers, reading, log)
-        return list(dict.fromkeys([*differing, *([] if has_own_answers else answers)]))
-    human_only = [
-        name for name in main.frame.columns if name not in adds and name not in main.ids.values()
-    ]
-    if answers and not has_own_answers:
-        return answers
-    suspects = answers or ([] if human_only else [b for a, b in adds.items() if not is_ai_name(a)])
-    # Where the AI file leaves an answer blank in places, it is plainly the human's column.
-    if suspects and all(ai.frame[name].notna().all() for name in suspects):
-        raise log.stop(
-            "The AI file has values in the column of human answers. Which of its columns holds "
-            "the AI's answers, and must not count as human?",
-            *(Option(name, {"ai_columns": [name]}) for name in suspects[::-1][:30]),
-            Option("None: the columns mean the same in both files", {"ai_columns": []}),
-        )
-    return []
-
-
-def _question_differences(
-    differing: list[str],
-    answer_like: set[str],
-    tallies: Mapping[str, tuple[int, int]],
-    has_own_answers: bool,
-    reading: Reading,
-    log: Log,
-) -> None:
-    """One column may differ, as the AI's answer. Others mean that the wrong rows were matched."""
-    others = [name for name in differing if name not in answer_like and not is_ai_name(name)]
-    if not others or (differing == others[:1] and not has_own_answers and not answer_like):
-        return
-    counts = listed(
-        f'"{name}" on {tallies[name][1]:,} of {tallies[name][0]:,} rows' for name in others
-    )
-    text = f"Rows with the same keys differ between the files in {counts}."
-    answers = [name for name in differing if name not in others]
-    same = Option(
-        "The same respondents: trust the main file", {"combine": "join", "ai_columns": answers}
-    )
-    apart = Option(
-        "The same respondents: keep both versions", {"combine": "join", "ai_columns": differing}
-    )
-    stack = Option("Different respondents: stack the files", {"combine": "stack"})
-    if reading.combine is None and any(tallies[n][1] > 0.2 * tallies[n][0] for n in others):
-        raise log.stop(f"{text} Are they the same respondents?", stack, same, apart)
-    log.doubt(f"{text} Both versions were kept. Are they the same respondents?", apart, same, stack)

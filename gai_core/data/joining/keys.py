@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from gai_core.data.joining.matching import Keys, key_examples, repeated
@@ -63,6 +64,10 @@ def _repeats(main: Part, ai: Part, keys: Mapping[str, str]) -> tuple[bool, bool]
     return bool(repeated(codes.first).any()), bool(repeated(codes.second).any())
 
 
+def _mostly_repeated(codes: np.ndarray) -> bool:
+    return bool((np.unique(codes, return_counts=True)[1] > 1).mean() > 0.5)
+
+
 def refuse_duplicates(main: Part, ai: Part, keys: Mapping[str, str], codes: Keys) -> None:
     """A key may repeat in one file only, and only by design, as a task does over alternatives."""
     sides = (
@@ -75,7 +80,7 @@ def refuse_duplicates(main: Part, ai: Part, keys: Mapping[str, str], codes: Keys
         if "alternative" in part.ids or (part is main and finer):
             names = names + finer
             twice = part.frame.duplicated(names, keep=False).to_numpy() & twice
-        elif part is main and twice.mean() > 0.5:
+        elif part is main and _mostly_repeated(codes.first):
             plain = part.frame.select_dtypes(exclude=object)
             twice = twice & (plain.duplicated().mean() >= 0.5)
         faults.append((part, names, twice))
