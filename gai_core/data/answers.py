@@ -9,6 +9,7 @@ import pandas as pd
 from gai_core.data import columns
 from gai_core.data.columns import Levels
 from gai_core.data.remarks import Remarks, example_rows
+from gai_core.data.wording import match_answers, plain_wording
 from gai_core.engine.arrays import Flags, Floats, Integers, take, take_if_given
 from gai_core.errors import InputError, listed, quoted
 from gai_core.study import Study
@@ -71,14 +72,9 @@ def likely_yes(names: tuple[str, ...]) -> str:
     return names[-1]
 
 
-def plain_wording(name: str) -> str:
-    """An answer without its letter case, quotes and closing punctuation."""
-    return name.casefold().strip(" \t\n.!\"'*`()[]")
-
-
 def report_matches(column: pd.Series, matches: dict[str, str | None], remarks: Remarks) -> None:
     """Say how the AI's wording was read. None marks wording that matched nothing."""
-    if reworded := [f'"{said}" as {read}' for said, read in matches.items() if read]:
+    if reworded := [f'"{said[:40]}" as {read}' for said, read in matches.items() if read]:
         remarks.notes.append(f'"{column.name}" was read so: {listed(reworded, 12)}.')
     if unmatched := [said for said, read in matches.items() if read is None]:
         remarks.notes.append(
@@ -129,7 +125,12 @@ def _chance_of_yes(column: pd.Series, coding: dict[str, float], remarks: Remarks
     words = dict.fromkeys(YES_WORDS, 1.0) | dict.fromkeys(NO_WORDS, 0.0)
     # A column of 0 and 1 keeps its own meaning beside human answers coded 1 and 2.
     if "0" in coding or "0" not in spelt.names:
+        if set(spelt.names) == {"1", "2"}:
+            words["2"] = 0.0
         words |= {plain_wording(name): value for name, value in coding.items()}
+        if not {name.casefold() for name in coding} <= YES_WORDS | NO_WORDS:
+            matched = match_answers(spelt.names, list(coding))
+            words |= {plain_wording(said): coding[name] for said, name in matched.items() if name}
     meaning = {name: _meaning(name, words) for name in spelt.names}
     matches = {
         name: None if np.isnan(value) else ("yes" if value else "no")
@@ -142,7 +143,9 @@ def _chance_of_yes(column: pd.Series, coding: dict[str, float], remarks: Remarks
 
 def _meaning(name: str, words: dict[str, float]) -> float:
     number = columns.as_number(name)
-    opening = re.match(r"(yes|no)[,.;:!]", name.casefold())
+    opening = re.match(
+        r"(?:answer: *)?(yes|no)(?:\W*$|\**[,.;:!]| [-–—(]| i\b)", plain_wording(name)
+    )
     wording = opening[1] if opening else plain_wording(name)
     return words.get(wording, number if 0 <= number <= 1 else np.nan)
 
@@ -170,7 +173,13 @@ def _without(stray: Flags, values: Floats, column: pd.Series, why: str, remarks:
 
 
 def _amounts(column: pd.Series, family: str) -> Floats:
-    values = columns.numbers(column, "Change the kind of answer, or correct those cells.")
+    mend = "Change the kind of answer, or correct those cells."
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        mend = (
+            "To use the codes behind these labels, read the column as numbers on the Data page "
+            '(the reading setting "column_types").'
+        )
+    values = columns.numbers(column, mend)
     if family == "poisson":
         faulty = np.flatnonzero((values < 0) | (values % 1 > 0))
         if len(faulty):
@@ -211,10 +220,8 @@ def _categories(human: pd.Series, ai: pd.Series | None, study: Study, remarks: R
     if ai is None:
         return Answers(decode(given, exact), None, names)
     said = columns.levels(ai)
-    loose = {plain_wording(name): code for name, code in exact.items()}
-    reworded = {
-        name: loose.get(plain_wording(name), -1) for name in said.names if name not in exact
-    }
+    matched = match_answers([name for name in said.names if name not in exact], names)
+    reworded = {said: -1 if name is None else exact[name] for said, name in matched.items()}
     matches = {name: f'"{names[code]}"' if code >= 0 else None for name, code in reworded.items()}
     report_matches(ai, matches, remarks)
     return Answers(decode(given, exact), decode(said, exact | reworded), names)

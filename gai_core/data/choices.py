@@ -1,6 +1,5 @@
 """Decode the human and the AI's choices, for studies with one row per alternative."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +12,16 @@ from gai_core.data.answers import (
     Answers,
     given_answers,
     likely_yes,
-    plain_wording,
     report_matches,
 )
 from gai_core.data.columns import Levels
+from gai_core.data.named_choices import NamedChoices, named_choices
 from gai_core.data.remarks import Remarks
-from gai_core.data.units import NONE_WORDS, Units
+from gai_core.data.units import Units
+from gai_core.data.wording import plain_wording
 from gai_core.engine.arrays import Flags, Floats
 from gai_core.errors import InputError, counted, quoted
 from gai_core.study import Study
-
-_PREFIX = re.compile(r"^(?:option|alternative|alt|choice|concept|product|profile)[\s_#:-]*(?=\w)")
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,8 @@ def read_choices(
     frame: pd.DataFrame, study: Study, units: Units, remarks: Remarks
 ) -> tuple[Answers, Units]:
     """The answers, and the units with a "none" alternative added if the study has one."""
-    human = _human_picks(frame[study.outcome], study, units, remarks)
+    in_order = study.alternative is not None and _is_ordered(frame[study.alternative])
+    human = _human_picks(frame[study.outcome], study, units, remarks, in_order)
     chosen = human.marks.sum(axis=1)
     if (chosen > 1).any():
         hint = "" if study.respondent else " If task numbers repeat, pick the respondent column."
@@ -65,11 +64,17 @@ def read_choices(
     y[~human.filled] = np.nan
     if study.ai_prediction is None:
         return Answers(y, None), wider
-    ai = ai_picks(frame[study.ai_prediction], wider, remarks, study.outcome_yes)
+    ai = ai_picks(frame[study.ai_prediction], wider, remarks, study.outcome_yes, in_order)
     return Answers(y, _ai_shares(ai, wider, implied_none)), wider
 
 
-def ai_picks(column: pd.Series, units: Units, remarks: Remarks, yes: str | None = None) -> Picks:
+def ai_picks(
+    column: pd.Series,
+    units: Units,
+    remarks: Remarks,
+    yes: str | None = None,
+    in_order: bool = False,
+) -> Picks:
     """The AI's choice, or its probability or score for each alternative."""
     spelt = None
     values = columns.numbers_or_blank(column)
@@ -77,10 +82,9 @@ def ai_picks(column: pd.Series, units: Units, remarks: Remarks, yes: str | None 
         spelt = columns.levels(column)
         if (flags := _flags(spelt, units, yes)) is not None:
             return flags
-        if (named := _named(spelt, units)) is not None:
-            picks, matches = named
-            report_matches(column, matches, remarks)
-            return picks
+        if (named := named_choices(spelt, units, in_order=in_order)) is not None:
+            report_matches(column, named.matches, remarks)
+            return _from_names(named)
     scores = units.gather(values)
     if (scores < 0).mean() > 0.2 or np.isnan(scores).all():
         raise InputError(
@@ -94,7 +98,13 @@ def ai_picks(column: pd.Series, units: Units, remarks: Remarks, yes: str | None 
     return _marked(scores)
 
 
-def _human_picks(column: pd.Series, study: Study, units: Units, remarks: Remarks) -> Picks:
+def _is_ordered(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.cat.ordered)
+
+
+def _human_picks(
+    column: pd.Series, study: Study, units: Units, remarks: Remarks, in_order: bool
+) -> Picks:
     given = given_answers(column, remarks)
     if (flags := _flags(given, units, study.outcome_yes)) is not None:
         if set(given.names) - {"0", "1"}:
@@ -103,21 +113,28 @@ def _human_picks(column: pd.Series, study: Study, units: Units, remarks: Remarks
                 f'In "{column.name}", {quoted(marked)} marks the chosen alternative.'
             )
         return flags
-    if (named := _named(given, units)) is None:
+    named = named_choices(given, units, in_order=in_order, zero_is_none=study.none_option)
+    if named is None:
         raise InputError(
             f'"{column.name}" has {quoted(given.names)}, which differ within a task. For a choice '
             "study it should hold 1 on the chosen row and 0 on the others, or the chosen "
             "alternative's number or name. For ratings, change the kind of answer."
         )
-    picks, matches = named
-    if unmatched := [name for name, read in matches.items() if read is None]:
+    if unmatched := [name for name, read in named.matches.items() if read is None]:
+        hint = ' If 0 means that none was chosen, switch on the "none" option.' * ("0" in unmatched)
         raise InputError(
             f'"{column.name}" has {quoted(unmatched)}, which is no alternative of its task '
-            f"(starting on {units.examples(~picks.filled & (units.gather(given.codes, -1) >= 0).any(axis=1))})."
-            " Correct it, or name it as a code for no answer."
+            f"(starting on {units.examples(named.unmatched)}). Correct it, or name it as a code "
+            f"for no answer.{hint}"
         )
     remarks.notes.append(f'"{column.name}" was read as naming the chosen alternative.')
-    return picks
+    report_matches(column, named.matches, remarks)
+    if named.by_row_order:
+        remarks.warnings.append(
+            f'The positions in "{column.name}" were taken to count each task\'s rows from the top. '
+            "If the rows have been sorted since, pick an alternative column that holds positions."
+        )
+    return _from_names(named)
 
 
 def _marked(marks: Floats) -> Picks:
@@ -127,6 +144,8 @@ def _marked(marks: Floats) -> Picks:
 
 def _flags(spelt: Levels, units: Units, yes: str | None) -> Picks | None:
     """A column that says of each row whether it was chosen."""
+    if _repeats_a_name(spelt, units):
+        return None
     words = dict.fromkeys(YES_WORDS, 1.0) | dict.fromkeys(NO_WORDS, 0.0)
     codes = np.where(spelt.codes < 0, np.nan, spelt.codes)
     if units.one_per_unit(codes) is None and len(spelt.names) == 2:
@@ -150,50 +169,16 @@ def _flags(spelt: Levels, units: Units, yes: str | None) -> Picks | None:
     return _marked(marks)
 
 
-def _named(spelt: Levels, units: Units) -> tuple[Picks, dict[str, str | None]] | None:
-    """A column that names each task's chosen alternative, on its first row or on all of them."""
+def _from_names(named: NamedChoices) -> Picks:
+    return Picks(named.marks * 1.0, named.marks.any(axis=1) | named.said_none, named.said_none)
+
+
+def _repeats_a_name(spelt: Levels, units: Units) -> bool:
+    """Alternatives called 0 and 1, or X and Y, must not be taken for flags."""
+    if not set(spelt.names) <= set(units.alternative_names):
+        return False
     codes = np.where(spelt.codes < 0, np.nan, spelt.codes)
-    said = units.one_per_unit(codes)
-    if said is None and "0" in spelt.names:
-        # Sawtooth writes the answer on one row of the task and 0 on the rest.
-        said = units.one_per_unit(np.where(codes == spelt.names.index("0"), np.nan, codes))
-    if said is None:
-        return None
-    labels = {_bare(name): code for code, name in enumerate(units.alternative_names)}
-    position = np.cumsum(units.products, axis=1) * units.products
-    count = units.products.sum(axis=1)
-    marks, said_none = np.zeros(units.rows.shape), np.zeros(len(said), dtype=bool)
-    matches: dict[str, str | None] = {}
-    for code, tasks in pd.Series(said).groupby(said).indices.items():
-        name = spelt.names[int(code)]
-        bare, number = _bare(name), _position(_bare(name))
-        if bare in labels:
-            marks[tasks] = units.alternative[tasks] == labels[bare]
-            read = f'alternative "{units.alternative_names[labels[bare]]}"'
-        else:
-            marks[tasks] = position[tasks] == number
-            read = f"position {number:.0f}"
-        none = bool(NONE_WORDS.fullmatch(bare)) | (number == count[tasks] + 1) & (
-            number == count.max() + 1
-        )
-        said_none[tasks] = none & ~marks[tasks].any(axis=1)
-        if not (marks[tasks].any(axis=1) | said_none[tasks]).all():
-            matches[name] = None
-        elif name not in units.alternative_names:
-            matches[name] = '"none"' if said_none[tasks].all() else read
-    marks += units.none * said_none[:, None]
-    return Picks(marks, marks.any(axis=1) | said_none, said_none), matches
-
-
-def _bare(name: str) -> str:
-    return _PREFIX.sub("", plain_wording(name))
-
-
-def _position(bare: str) -> float:
-    """1 for "1" or "a", and NaN for what is neither a number from 1 up nor a letter."""
-    if re.fullmatch(r"[a-z]", bare):
-        return ord(bare) - ord("a") + 1
-    return int(bare) if re.fullmatch(r"0*[1-9][0-9]{0,5}", bare) else np.nan
+    return len(spelt.names) > 1 and units.one_per_unit(codes) is not None
 
 
 def _on(units: Units, marks: Floats, to_none: Flags | Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Guess each column's role from its name and its values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,32 +10,20 @@ import pandas as pd
 from gai_core.data import columns
 from gai_core.data.covariates import ID_NAME
 from gai_core.data.features import CONFIDENCE_NAME, WIDE, numbered_groups
+from gai_core.data.names import id_columns, is_ai_name, is_answer_name
 from gai_core.data.remarks import Remarks
 from gai_core.data.units import Units, find_units
 from gai_core.engine.arrays import Flags
 from gai_core.errors import InputError
 from gai_core.study import Study
 
-_RESPONDENT = re.compile(
-    r"(sys )?(resp(ondent|onse)?|participant|subject|panell?ist|person|user|case|customer)"
-    r" ?(id|num|number|no)?|id|pid|uuid|record"
-)
-_TASK = re.compile(
-    r"(choice )?(task|set|question|scenario|screen|situation) ?(id|num|number|no)?|chid"
-)
-_ALTERNATIVE = re.compile(r"(alt|alternative|concept|option|profile) ?(id|num|number|no)?")
-_AI = re.compile(
-    r"\b(ai|llm|twin|synthetic|bot|pred|predicted|prediction|(chat)?gpt\w*|claude\w*|gemini\w*"
-    r"|llama\w*|mistral\w*|deepseek\w*|qwen\w*)\b"
-)
-_ANSWER = re.compile(
-    r"\b(human|chosen|choice|chose|selected|bought|buy|purchased?|rating|answer|response|outcome|y)\b"
-)
 _RATING = re.compile(r"rating|score|nps|likel|satisf|scale|amount|spend")
+_REASON = re.compile(r"reason|explan|why|persona|rationale", re.IGNORECASE)
 _WEIGHT = re.compile(r"((survey|sample|sampling|final) )?(weights?|wt|wgt)")
 _NOT_A_COVARIATE = re.compile(r"version|block|order|source|status|progress|duration.*|.*\bdate")
 PRICE_NAME = re.compile(r"price|cost|fee\b|premium|fare\b", re.IGNORECASE)
 _FEWEST_PER_LEVEL = 5
+_MOST_CODES = 50
 
 
 def guess_roles(frame: pd.DataFrame, settled: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -57,17 +45,15 @@ def guess_roles(frame: pd.DataFrame, settled: Mapping[str, Any] | None = None) -
     lists = [name for name in free if columns.holds_lists(frame[name])]
     texts = [name for name in free if name not in lists and _is_prose(frame[name])]
     free = [name for name in free if name not in lists + texts]
-    claim("respondent", sorted(named(_RESPONDENT), key=lambda name: _words(name) == "response")[:1])
-    claim("task", named(_TASK))
-    claim("alternative", named(_ALTERNATIVE) if "task" in roles else [])
+    for role, name in id_columns(free).items():
+        claim(role, [name] if role != "alternative" or "task" in roles else [])
     claim("weights", [name for name in named(_WEIGHT) if _averages_one(frame[name])])
-    ai = [name for name in free if _AI.search(_words(name))]
+    ai = [name for name in free if is_ai_name(name)]
     claim("outcome", _likely_outcomes(frame, [name for name in free if name not in ai], ai))
     if "outcome" not in roles:
         return {"family": "linear", **roles}
-    claim(
-        "ai_prediction", [name for name in ai if name in free and not CONFIDENCE_NAME.search(name)]
-    )
+    labels = [name for name in ai if name in free and not CONFIDENCE_NAME.search(name)]
+    claim("ai_prediction", sorted(labels, key=lambda name: bool(_REASON.search(name))))
     others = [name for name in free if name in ai or _words(name) == "confidence"]
     roles.setdefault("ai_features", (*others, *lists, *grouped))
     roles.setdefault("ai_text", tuple(texts))
@@ -76,7 +62,8 @@ def guess_roles(frame: pd.DataFrame, settled: Mapping[str, Any] | None = None) -
     candidates = [name for name in free if name not in others]
     if roles["family"] == "choice" and tasks is not None:
         roles.setdefault("covariates", _attributes(frame, candidates, tasks))
-        levelled = (name for name in roles["covariates"] if _has_few_values(frame[name]))
+        coded = _are_level_codes(frame, roles["covariates"])
+        levelled = (name for name in roles["covariates"] if coded or _has_few_values(frame[name]))
         roles.setdefault("categorical", tuple(levelled))
     else:
         roles.setdefault("covariates", _covariates(frame, candidates, roles))
@@ -111,6 +98,14 @@ def _has_few_values(column: pd.Series) -> bool:
     return 3 <= column.nunique() <= 10
 
 
+def _are_level_codes(frame: pd.DataFrame, names: Sequence[str]) -> bool:
+    """Sawtooth numbers every attribute's levels from 1, price too, and gives "none" 0."""
+    codes = [set(frame[name].dropna().unique()) - {0} for name in names]
+    return len(codes) > 1 and all(
+        1 < len(own) <= _MOST_CODES and own == set(range(1, len(own) + 1)) for own in codes
+    )
+
+
 def _likely_outcomes(frame: pd.DataFrame, names: list[str], ai: list[str]) -> list[str]:
     """A human answer is often blank, named as one, echoed in the AI's name, or just before it."""
     before_ai = frame.columns[frame.columns.get_loc(ai[0]) - 1] if ai else None
@@ -119,7 +114,7 @@ def _likely_outcomes(frame: pd.DataFrame, names: list[str], ai: list[str]) -> li
         blank = 1 - has_answer(frame[name]).mean()
         return (
             (2 + blank) * (0.1 < blank < 1)
-            + 2 * bool(_ANSWER.search(_words(name)))
+            + 2 * is_answer_name(name)
             + any(f" {_words(name)} " in f" {_words(other)} " for other in ai)
             + 0.5 * (name == before_ai)
         )
@@ -128,7 +123,9 @@ def _likely_outcomes(frame: pd.DataFrame, names: list[str], ai: list[str]) -> li
 
 
 def _tasks(frame: pd.DataFrame, roles: dict[str, Any]) -> Units | None:
-    ids: dict[str, Any] = {role: roles.get(role) for role in ("outcome", "respondent", "task", "alternative")}
+    ids: dict[str, Any] = {
+        role: roles.get(role) for role in ("outcome", "respondent", "task", "alternative")
+    }
     try:
         return find_units(frame, Study(family="choice", **ids), Remarks())
     except InputError:

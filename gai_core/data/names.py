@@ -8,9 +8,9 @@ from functools import lru_cache
 _ID_ENDING = r"(id|no|nr|num|number|code|key|index|idx)"
 _ID_NAMES = {
     "respondent": re.compile(
-        r"(sys)?(respondent|resp|participant|person|subject|panell?ist|user|customer|individual"
-        rf"|household|twin|persona){_ID_ENDING}?|(response|case|record|prolificp|uu|p|r|t)?id"
-        r"|idcase|serial"
+        r"(sys)?(respondent|resp|participant|person|subject|panell?ist|user|customer|individual)"
+        rf"{_ID_ENDING}?|(household|twin|persona|case){_ID_ENDING}|(response|case|record|prolificp|uu|p|r|t)?id"
+        r"|idcase|serial|record|case"
     ),
     "task": re.compile(
         r"(task|choicetask|choiceset|set|scenario|question|ques|trial|round|screen|situation"
@@ -19,8 +19,8 @@ _ID_NAMES = {
     "alternative": re.compile(rf"(alternative|alt|concept|profile|option){_ID_ENDING}?"),
 }
 _AI_WORD = re.compile(
-    r"ai|llm|(chat)?gpt|twin|claude|gemini|llama|mistral|deepseek|qwen|synthetic|predicted"
-    r"|prediction|pred|model"
+    r"ai|llm|bot|twin|synthetic|pred|predicted|prediction"
+    r"|((chat)?gpt|claude|gemini|llama|mistral|deepseek|qwen)\w*"
 )
 _ANSWER_WORD = re.compile(
     r"choice|chosen|chose|choose|selected|selection|pick(ed)?|answer|response|preferred"
@@ -51,7 +51,7 @@ def id_role(name: str) -> str | None:
 def id_columns(names: Iterable[str]) -> dict[str, str]:
     """The column for each id role. A bare `id` may count rows, so any other name beats it."""
     found: dict[str, str] = {}
-    for name in sorted(names, key=lambda name: squeezed(name) in ("id", "twin", "persona")):
+    for name in sorted(names, key=lambda name: squeezed(name) == "id"):
         if role := id_role(name):
             found.setdefault(role, name)
     return {role: found[role] for role in _ID_NAMES if role in found}
@@ -59,12 +59,13 @@ def id_columns(names: Iterable[str]) -> dict[str, str]:
 
 def is_id_name(name: str) -> bool:
     ends_in_id = words(name)[-1:] == ("id",)
-    return ends_in_id or (id_role(name) == "respondent" and not is_ai_name(name))
+    return ends_in_id or id_role(name) == "respondent"
 
 
 def is_ai_name(name: str) -> bool:
     parts = words(name)
-    return parts != ("model",) and any(_AI_WORD.fullmatch(word) for word in parts)
+    # "model_choice" is the AI's, but "model" and "model_year" are a car's.
+    return any(map(_AI_WORD.fullmatch, parts)) or ("model" in parts and is_answer_name(name))
 
 
 def is_answer_name(name: str) -> bool:

@@ -1,5 +1,6 @@
 """One file, from its bytes to a tidy frame."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,7 +22,7 @@ from gai_core.data.layouts.task_columns import checked, numbered_sets
 from gai_core.data.layouts.wide import reshape_wide
 from gai_core.data.names import id_columns, unused
 from gai_core.data.questions import Log
-from gai_core.data.table import FileFacts
+from gai_core.data.table import FileFacts, SourceFile
 from gai_core.errors import InputError, counted, quoted
 from gai_core.reading import FileReading
 
@@ -78,6 +79,16 @@ def read_part(source: Source, reading: FileReading, log: Log, main: Part | None 
         shaped.roles,
         {name: label for name, label in raw.labels.items() if name in shaped.columns},
     )
+
+
+def file_facts(source: SourceFile, reading: FileReading) -> FileFacts:
+    """As much as can be told of a file, even one that cannot be read whole."""
+    for attempt in (reading, reading.replace(layout="tidy", decimal=".")):
+        with suppress(InputError):
+            return read_part(source, attempt, Log()).facts
+    with suppress(InputError):
+        return FileFacts(source.name, kind_of(unpack(load(source))))
+    return FileFacts(source.name, "unknown")
 
 
 def _reshape(raw: RawTable, reading: FileReading, log: Log, main: Part | None) -> Shaped:

@@ -67,7 +67,6 @@ class _Cleaner:
         texts = [*map(trimmed, coded.dictionary.to_pylist()), ""]
         places = np.asarray(coded.indices.cast(pa.int32()).fill_null(len(texts) - 1))
         counts = np.bincount(places, minlength=len(texts)).tolist()
-        texts = [text if count else "" for text, count in zip(texts, counts, strict=True)]
         if self.codes and not is_id_name(name):
             texts = self._blank(name, texts, counts, [spelling_key(t) in self.codes for t in texts])
         if wanted != "text" and self._wait_as_numbers(name, texts, counts, places):
@@ -162,7 +161,7 @@ class _Cleaner:
         self, name: str, texts: list[str], counts: list[int], unwanted: list[bool]
     ) -> list[str]:
         for text, count, drop in zip(texts, counts, unwanted, strict=True):
-            if drop and text:
+            if drop and text and count:
                 self.blanked[text][name] += count
         return ["" if drop else text for text, drop in zip(texts, unwanted, strict=True)]
 

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 
 from gai_core.data.files.numbers import MISSING_WORDS
 from gai_core.data.files.raw import as_text, is_blank
-from gai_core.data.names import words
+from gai_core.data.units import NONE_WORDS
+from gai_core.data.wording import bare, gist, position
 
-_NONE_WORDS = {"none", "neither", "nothing", "no", "opt", "optout"}
 _SAMPLE = 20_000
 
 
@@ -51,19 +51,14 @@ def points_at_alternatives(
     cells: pa.Array, labels: Sequence[str], *, by_name: bool = False
 ) -> bool:
     """Whether the values are mostly alternatives: by position, letter or name, or "none"."""
-    known = {"".join(words(label)): place for place, label in enumerate(labels)}
-    if not by_name:
-        for place in range(len(labels)):
-            known.setdefault(str(place + 1), place)
-            known.setdefault(chr(ord("a") + place), place)
+    names = [bare(label) for label in labels]
     counts = answer_counts(cells)
     found, matched = set(), 0
     for text, count in counts.items():
-        parts = words(re.sub(r"\.0+$", "", text)) or ("",)
-        keys = ["".join(parts), parts[-1] if len(parts) == 2 else ""]
-        if hits := [known[key] for key in keys if key in known]:
-            found.add(hits[0])
-        elif parts[0] not in _NONE_WORDS and keys[0] not in ("0", str(len(labels) + 1)):
+        word = gist(re.sub(r"\.0+$", "", text), names)
+        if word in names or (not by_name and position(word) <= len(names)):
+            found.add(word)
+        elif not (word == "0" or position(word) == len(names) + 1 or NONE_WORDS.fullmatch(word)):
             continue
         matched += count
     return len(found) >= (2 if by_name else 1) and matched >= 0.8 * sum(counts.values())

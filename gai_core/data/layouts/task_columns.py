@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import pyarrow as pa
 
 from gai_core.data.layouts.shaped import points_at_alternatives
-from gai_core.data.names import is_ai_name, is_answer_name, unused
+from gai_core.data.names import is_ai_name, is_answer_name, is_id_name, unused
 from gai_core.data.questions import Log, Option
 from gai_core.errors import InputError, quoted
 from gai_core.reading import FileReading
@@ -56,7 +56,11 @@ def find_task_columns(
     """Every set of columns with one for each task. The human answer's comes first."""
     given = checked(reading.task_columns, columns, len(tasks))
     taken = {member for members in given.values() for member in members}
-    names = [name for name in columns if name not in taken and name not in _OWN_COLUMNS]
+    names = [
+        name
+        for name in columns
+        if name not in taken and name not in _OWN_COLUMNS and not is_id_name(name)
+    ]
     likely = [name for name in names if points_at_alternatives(columns[name], profiles)]
     numbered = numbered_sets(names, tasks)
     found = {
