@@ -1,59 +1,84 @@
-"""Step 1: upload a file or open a sample."""
+"""Step 1: upload a file or open a sample, and see how it was read."""
 
 import streamlit as st
 
 from gai_core import InputError
-from gai_core.data.table import SourceFile
-from pages.widgets import counts, samples, show, state, steps
+from pages.widgets import (
+    counts,
+    data_view,
+    intake,
+    reading_choices,
+    reading_questions,
+    samples,
+    second_file,
+    show,
+    state,
+    steps,
+)
 
-PREVIEW_ROWS = 100
-PREVIEW_COLUMNS = 60
 
-
-def take_upload() -> None:
-    if upload := st.session_state["upload"]:
-        try:
-            state.load(state.Files(SourceFile(upload.name, upload.getvalue())))
-        except InputError as problem:
-            st.session_state["upload problem"] = str(problem)
+def choices(draft: intake.Draft) -> None:
+    if draft.facts[0].kind != "unknown":
+        reading_choices.panel(draft)
+    if draft.facts[0].columns:
+        second_file.panel(draft)
 
 
 steps.begin("data", "GAI Workbench")
 st.markdown(
     "Combine a few human answers with many AI answers, and see how many human answers the AI saved."
 )
-st.file_uploader(
+intake.uploader(
     "Upload your study",
-    key="upload",
-    on_change=take_upload,
-    help="One table with the human answer (blank where there is none) and the AI's answer.",
+    "data",
+    help="CSV, Excel, SPSS, Stata, Parquet or a Qualtrics export, just as you saved it. It needs "
+    "the human answer (blank where there is none). The AI's answers may come in a second file.",
 )
-if problem := st.session_state.pop("upload problem", None):
-    show.error(problem)
+table, files, draft = state.table(), state.files(), intake.draft()
+with st.container():
+    if draft and draft.problem:
+        reading_questions.waiting(draft)
+        choices(draft)
 
-table, files = state.table(), state.files()
-if table is None or files is None:
+if table is None or files is None or draft is None:
     st.subheader("Or try a sample", anchor=False)
     samples.gallery()
     st.stop()
 
-sample = state.sample()
+sample, seen = state.sample(), data_view.overview(table)
 st.subheader(show.plain(f"{sample.title} (simulated)" if sample else files.data.name), anchor=False)
 found = None
-try:
-    found = state.design().counts
-except InputError:
-    st.info("The columns' roles need a look on the Model page before the answers can be counted.")
-if found:
-    counts.metrics(found)
+# Containers keep what follows in its place, and so keep open panels open, as messages come and go.
+with st.container():
+    if seen and seen.study.family == "choice":
+        st.markdown(f"A choice conjoint: **{show.plain(seen.size())}**.")
+    if not draft.problem:
+        reading_questions.doubts(draft, table.questions)
+    try:
+        found = state.design().counts
+    except InputError:
+        st.info(
+            "The columns' roles need a look on the Model page before the answers can be counted."
+        )
+    if found:
+        counts.metrics(found)
 with st.container(horizontal=True):
     if found and not found.ai_only_answers:
         steps.button("labels_saved", "Every row has a human answer: run a backtest")
     steps.button("model", primary=not found or found.ai_only_answers > 0)
     if found and sample:
         steps.button("results", "Skip to the results", primary=False)
-show.bullets(table.notes)
-preview = table.frame.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-st.dataframe(preview.set_axis(preview.index + 1), height=280, placeholder="")
+
+with st.container():
+    asked = {question.note for question in table.questions}
+    notes = [note for note in table.notes if note not in asked]
+    if len(notes) > 1:
+        st.markdown("**How it was read**")
+        show.bullets(notes)
+    else:
+        st.caption(show.plain(notes[0]))
+    data_view.tabs(table, seen, draft)
+if not draft.problem:
+    choices(draft)
 with st.expander("Samples"):
     samples.gallery()
