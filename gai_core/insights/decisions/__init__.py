@@ -1,0 +1,1 @@
+"""Conjoint and pricing figures, each with an interval from the full covariance."""

@@ -1,0 +1,114 @@
+"""Repeat the analysis for each value of a column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gai_core.analysis import Result, estimate
+from gai_core.data import columns
+from gai_core.data.design import build_design
+from gai_core.engine.arrays import Progress, no_progress
+from gai_core.errors import InputError, counted
+from gai_core.study import Study
+
+MOST_GROUPS = 50
+FEWEST_RESPONDENTS = 10
+TOO_FEW = f"Fewer than {FEWEST_RESPONDENTS} people gave human answers."
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A result for each group that could be analysed, and the reason for each of the others.
+
+    `blank` counts the answers that are in no group.
+    """
+
+    column: str
+    results: dict[str, Result]
+    left_out: dict[str, str]
+    blank: int
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return (*self.results, *self.left_out)
+
+
+def split_columns(frame: pd.DataFrame, result: Result) -> list[str]:
+    """The columns that the analysis can be repeated by."""
+    roles = {*result.study.ai_columns, result.study.outcome}
+    found = []
+    for name in (name for name in frame.columns if name not in roles):
+        # A look at the first rows spares counting the values of each embedding column.
+        if columns.holds_lists(frame[name]) or frame[name].head(500).nunique() > MOST_GROUPS:
+            continue
+        try:
+            _group_of_units(frame, result, name)
+        except InputError:
+            continue
+        found.append(name)
+    return found
+
+
+def by_group(
+    frame: pd.DataFrame, result: Result, column: str, progress: Progress = no_progress
+) -> Groups:
+    found, design = _group_of_units(frame, result, column), result.design
+    study, results, left_out = _within_group(result, column), {}, {}
+    for code, name in enumerate(found.names):
+        progress(code / len(found.names), f"Analysing {name}")
+        inside = found.codes == code
+        people = np.unique(design.sample.respondent[inside & design.sample.answered])
+        if len(people) < FEWEST_RESPONDENTS:
+            left_out[name] = TOO_FEW
+            continue
+        rows = design.units.rows[inside]
+        try:
+            own = estimate(build_design(frame.iloc[np.sort(rows[rows >= 0])], study), study)
+        except InputError as problem:
+            left_out[name] = str(problem)
+            continue
+        if own.fit("primary").ok or own.fit("gai").ok:
+            results[name] = own
+        else:
+            left_out[name] = own.reason("primary")
+    return Groups(column, results, left_out, int((found.codes < 0).sum()))
+
+
+def _group_of_units(frame: pd.DataFrame, result: Result, column: str) -> columns.Levels:
+    if column not in frame.columns:
+        raise InputError(f'The data has no column "{column}" to compare groups by. Pick another.')
+    if column in (result.study.respondent, result.study.outcome):
+        raise InputError(f'"{column}" is an id or the answer, so it makes no groups. Pick another.')
+    found = columns.levels(frame[column])
+    codes = result.design.units.one_per_unit(np.where(found.codes < 0, np.nan, found.codes))
+    if codes is None:
+        raise InputError(
+            f'"{column}" differs between the alternatives of one task, so it makes no groups. '
+            "Pick a column that describes the respondent or the task."
+        )
+    found = columns.Levels(np.nan_to_num(codes, nan=-1).astype(int), found.names).keeping()
+    if not 2 <= len(found.names) <= MOST_GROUPS:
+        raise InputError(
+            f'"{column}" has {counted(len(found.names), "value")}. '
+            f"Pick a column with 2 to {MOST_GROUPS} groups."
+        )
+    return found
+
+
+def _within_group(result: Result, column: str) -> Study:
+    """The same model with the same reference levels, less the column, which is now constant."""
+    study, design = result.study, result.design
+    reference = {each.name: each.reference for each in design.attributes if each.reference}
+    if design.categories:
+        reference[study.outcome] = design.categories[0]
+    levelled = [each.name for each in design.attributes if each.levels]
+    covariates = tuple(name for name in study.covariates if name != column)
+    return study.replace(
+        covariates=covariates,
+        categorical=tuple(name for name in covariates if name in levelled),
+        logged=tuple(name for name in study.logged if name != column),
+        reference={name: level for name, level in reference.items() if name != column},
+        target_shares={name: s for name, s in study.target_shares.items() if name != column},
+        methods=("primary", "gai"),
+    )

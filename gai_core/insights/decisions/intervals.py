@@ -1,0 +1,95 @@
+"""Intervals for functions of one method's coefficients."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logsumexp, softmax
+
+from gai_core.data.terms import Term
+from gai_core.engine.arrays import Floats
+from gai_core.engine.fit import Fit
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Figures (n,) with their ends. NaN marks one that can't be determined."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def unknown(cls, count: int) -> "Interval":
+        return cls(*np.full((3, count), np.nan))
+
+    @classmethod
+    def of(cls, triples: Iterable[tuple[float, float, float]]) -> "Interval":
+        return cls(*np.array(list(triples), dtype=float).reshape(-1, 3).T)
+
+    def at(self, place: int) -> tuple[float, float, float]:
+        return float(self.value[place]), float(self.low[place]), float(self.high[place])
+
+    def through(self, monotone: Callable[[Floats], Floats]) -> "Interval":
+        one, other = monotone(self.low), monotone(self.high)
+        return Interval(monotone(self.value), np.minimum(one, other), np.maximum(one, other))
+
+    def unless(self, wild: np.ndarray | bool) -> "Interval":
+        return self.through(lambda figures: np.where(wild, np.nan, figures))
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """One method's fit, with the terms that it is for and the confidence that is wanted."""
+
+    terms: tuple[Term, ...]
+    fit: Fit
+    confidence: float
+
+    @property
+    def beta(self) -> Floats:
+        return self.fit.beta
+
+    @property
+    def quantile(self) -> float:
+        return self.fit.quantile(self.confidence)
+
+    def variance(self, gradient: Floats) -> Floats:
+        return np.maximum(((gradient @ self.fit.covariance) * gradient).sum(axis=-1), 0)
+
+    def around(self, value: Floats, gradient: Floats) -> Interval:
+        """The delta method, for values (n,) with gradients (n, d)."""
+        margin = self.quantile * np.sqrt(self.variance(gradient))
+        return Interval(value, value - margin, value + margin)
+
+    def linear(self, contrasts: Floats) -> Interval:
+        contrasts = np.atleast_2d(contrasts)
+        return self.around(contrasts @ self.beta, contrasts)
+
+    def ratio(self, numerators: Floats, denominator: Floats) -> Interval:
+        """Fieller's interval for contrasts (n, d) over one contrast (d,).
+
+        It has no ends unless the denominator can be told from zero.
+        """
+        top, bottom, square = numerators @ self.beta, denominator @ self.beta, self.quantile**2
+        a = bottom**2 - square * self.variance(denominator)
+        if not a > 0:
+            return Interval.unknown(len(numerators))
+        b = top * bottom - square * (numerators @ self.fit.covariance @ denominator)
+        c = top**2 - square * self.variance(numerators)
+        reach = np.sqrt(np.maximum(b**2 - a * c, 0))
+        return Interval(top / bottom, (b - reach) / a, (b + reach) / a)
+
+    def log_odds(self, rows: Floats, own: int) -> tuple[float, Floats]:
+        """The log-odds that one of the alternatives (k, d) is chosen, and its gradient."""
+        rivals = np.delete(rows, own, axis=0)
+        utility = rivals @ self.beta
+        value = rows[own] @ self.beta - logsumexp(utility)
+        return float(value), rows[own] - softmax(utility) @ rivals
+
+    def shares(self, rows: Floats) -> Interval:
+        """Logit shares of alternatives (k, d). Working in log-odds keeps the ends within 0 and 1."""
+        values, gradients = zip(
+            *(self.log_odds(rows, own) for own in range(len(rows))), strict=True
+        )
+        return self.around(np.array(values), np.array(gradients)).through(expit)

@@ -1,0 +1,127 @@
+"""Products and people as the model sees them: a level or a number for each attribute."""
+
+import re
+from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
+
+import numpy as np
+
+from gai_core.analysis import Result
+from gai_core.data.columns import as_number, level_name
+from gai_core.data.names import unused
+from gai_core.data.terms import NONE, Attribute, Term, encode
+from gai_core.engine.arrays import Floats
+from gai_core.insights.wording import step_of
+from gai_core.presentation import Product
+
+Value = float | str
+Profile = Mapping[str, Value]
+
+_POSITION = re.compile(r"(?i)((option|alt(ernative)?|concept|card)[\W_]*)?(\d+|[a-z])|left|right")
+_EXAMPLES = 3
+
+
+def attributes_of(result: Result) -> tuple[Attribute, ...]:
+    """The model's attributes, less constants that only say where on the screen an option stood."""
+    return tuple(
+        attribute
+        for attribute in result.design.attributes
+        if attribute.name in result.study.covariates
+        or not all(map(_POSITION.fullmatch, attribute.levels))
+    )
+
+
+def points_of(attribute: Attribute) -> tuple[Value, ...]:
+    """An attribute's levels, or the two ends of the range tested."""
+    return attribute.levels or (attribute.low, attribute.high)
+
+
+def part_of(terms: tuple[Term, ...], attribute: Attribute, value: Value) -> Floats:
+    """What one attribute adds to a design row (d,)."""
+    return encode(terms, {attribute.name: value}) - encode(terms, {})
+
+
+def row_of(terms: tuple[Term, ...], profile: Profile) -> Floats:
+    """A design row (d,). Levels that the profile leaves out, such as position, are averaged."""
+    row = encode(terms, profile)
+    for at, term in enumerate(terms):
+        if term.attribute and term.level is not None and term.attribute.name not in profile:
+            row[at] = 1 / len(term.attribute.levels)
+    return row
+
+
+def usable(attribute: Attribute, given: Value | None) -> Value | None:
+    """A saved value as this model takes it, or None if it no longer can."""
+    if given is None:
+        return None
+    if attribute.levels:
+        return level_name(given) if level_name(given) in attribute.levels else None
+    amount = as_number(str(given))
+    return None if np.isnan(amount) or (attribute.logged and amount <= 0) else amount
+
+
+def fixed_in(attributes: Sequence[Attribute], given: Profile) -> dict[str, Value]:
+    values = {each.name: usable(each, given.get(each.name)) for each in attributes}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def profile_of(result: Result) -> dict[str, Value]:
+    """The study's profile, completed with reference levels and averages."""
+    attributes = attributes_of(result)
+    typical = {each.name: _typical(each) for each in attributes}
+    return typical | fixed_in(attributes, result.study.decisions.profile)
+
+
+def example_product(attributes: Sequence[Attribute], number: int) -> Product:
+    """Examples step through each attribute's levels, so that they differ."""
+    profile: dict[str, Value] = {}
+    for each in attributes:
+        if each.levels or each.is_flag:
+            profile[each.name] = points_of(each)[number % len(points_of(each))]
+        else:
+            share = (0.5, 0.75, 0.25)[number % 3]
+            profile[each.name] = _rounded(each, each.low + share * (each.high - each.low))
+    return Product(name=f"Product {ascii_uppercase[number]}", profile=profile)
+
+
+def products_of(result: Result) -> tuple[Product, ...]:
+    """The study's products, complete and named apart, or else examples. A market needs two options."""
+    attributes, given = attributes_of(result), result.study.decisions.products
+    count = max(len(given), 2 - result.design.has_none) if given else _EXAMPLES
+    products: dict[str, Product] = {}
+    for number in range(count):
+        example = example_product(attributes, number)
+        wanted = given[number] if number < len(given) else example
+        name = unused(wanted.name.strip() or example.name, {*products, NONE})
+        profile = example.profile | fixed_in(attributes, wanted.profile)
+        products[name] = Product(name=name, profile=profile)
+    return tuple(products.values())
+
+
+def market_rows(terms: tuple[Term, ...], products: Sequence[Product], has_none: bool) -> Floats:
+    """The design rows (k, d) of the products, then of "none"."""
+    rows = [row_of(terms, product.profile) for product in products]
+    return np.array(rows + [np.eye(len(terms))[0]] * has_none)
+
+
+def unusable(attributes: Sequence[Attribute], given: Profile) -> list[Attribute]:
+    """The attributes whose saved value this model cannot take."""
+    return [a for a in attributes if a.name in given and usable(a, given[a.name]) is None]
+
+
+def untested(attributes: Sequence[Attribute], profile: Profile) -> list[Attribute]:
+    """The attributes whose number lies outside the range tested."""
+    numbers = (each for each in attributes if not each.levels and each.name in profile)
+    return [each for each in numbers if not each.low <= float(profile[each.name]) <= each.high]
+
+
+def _typical(attribute: Attribute) -> Value:
+    if attribute.reference is not None:
+        return attribute.reference
+    return 0.0 if attribute.is_flag else _rounded(attribute, attribute.mean)
+
+
+def _rounded(attribute: Attribute, value: float) -> float:
+    step = step_of(Attribute(attribute.name, low=attribute.low, high=attribute.high))
+    rounded = round(2 * value / step) * step / 2
+    return float(np.clip(round(rounded, 12), attribute.low, attribute.high))
