@@ -1,5 +1,6 @@
 """The main finding, in plain words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,8 @@ def lead_method(result: Result) -> str | None:
     return next((method for method in order if result.fit(method).ok), None)
 
 
-def main_finding(result: Result) -> Finding:
+def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
+    """The clearest effect, or the clearest `among` some terms."""
     method = lead_method(result)
     if method is None:
         return Finding(
@@ -35,6 +37,7 @@ def main_finding(result: Result) -> Finding:
     low, high = fit.interval(study.confidence)
     source = f"{METHODS[method]}, {percent_level(study.confidence)} interval"
     effects = np.flatnonzero([term.attribute is not None for term in terms])
+    effects = effects if among is None else np.intersect1d(effects, among)
     if not len(effects):
         return _baseline(result, np.array([fit.beta, low, high]), source)
     clear = effects[(low[effects] > 0) | (high[effects] < 0)]

@@ -4,7 +4,7 @@ All text here is raw. Whatever draws a chart escapes it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Marker = Literal[
@@ -43,18 +43,23 @@ class Row:
 
 @dataclass(frozen=True)
 class Estimates:
-    """One value and interval for each row. NaN leaves a gap."""
+    """One value and interval for each row. NaN leaves a gap. `texts` spell them out."""
 
     name: str
     style: Style
     value: Values
     low: Values
     high: Values
+    texts: Sequence[str] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
 class IntervalChart:
-    """Points with intervals. A line is drawn at `baseline`, and reference rows sit on it."""
+    """Points with intervals. A line is drawn at `baseline`, and reference rows sit on it.
+
+    With `bars`, which suit shares, each point ends a bar that starts at zero. `lead` names the
+    series whose figures are written out when there is no room for all.
+    """
 
     title: str
     axis_title: str
@@ -63,6 +68,8 @@ class IntervalChart:
     baseline: float | None = 0.0
     percent: bool = False
     truth: Values | None = None
+    bars: bool = False
+    lead: str = ""
 
 
 @dataclass(frozen=True)
@@ -109,6 +116,7 @@ class CurveChart:
     percent: bool = False
     x_percent: bool = False
     y_range: tuple[float, float] | None = None
+    from_zero: bool = False
 
 
 Chart = IntervalChart | CurveChart

@@ -1,4 +1,4 @@
-"""Draw a chart with Plotly. Text takes the page's colour, so it reads in either theme."""
+"""Draw a chart with Plotly. It brings its own ground, so a saved picture reads anywhere."""
 
 import html
 import textwrap
@@ -7,12 +7,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from gai_core.insights.wording import number
-from gai_core.reports.charts import Chart, Curve, CurveChart, IntervalChart, Style
+from gai_core.reports import colours
+from gai_core.reports.charts import Chart, Curve, CurveChart, Gap, Guide, IntervalChart, Style
+from gai_core.reports.geometry import Axis, curve_axes, gap_label
 
 _GUIDE = "rgba(128,128,128,0.9)"
 _GRID = "rgba(128,128,128,0.18)"
 _FONT = 15
 _LABEL_WIDTH = 38
+_DARK_GROUND, _DARK_INK = "#0E1117", "#F0F2F6"
+# A letter's width as a share of a plot that is as narrow as a printed page.
+_LETTER = 0.0125
 
 
 def plain(text: str, width: int | None = None) -> str:
@@ -21,13 +26,19 @@ def plain(text: str, width: int | None = None) -> str:
     return "<br>".join(html.escape(line, quote=False).replace("$", "&#36;") for line in lines)
 
 
-def figure(chart: Chart) -> go.Figure:
+def figure(chart: Chart, *, dark: bool = False) -> go.Figure:
     """The chart without its title, which the page or slide sets above it."""
+    ground, ink = (_DARK_GROUND, _DARK_INK) if dark else (colours.WHITE, colours.INK)
+    # Every font names its colour, or Streamlit would put its own pale grey there.
+    font = {"size": _FONT, "color": ink}
     drawn = go.Figure(layout={"template": "none"})
     drawn.update_layout(
-        font={"size": _FONT},
+        font=font,
+        paper_bgcolor=ground,
+        plot_bgcolor=ground,
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": _FONT}},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": font},
+        modebar={"bgcolor": ground, "color": _GUIDE, "activecolor": ink},
         margin={"l": 10, "r": 25, "t": 50, "b": 10},
         hovermode="closest",
     )
@@ -35,10 +46,11 @@ def figure(chart: Chart) -> go.Figure:
         "automargin": True,
         "zeroline": False,
         "gridcolor": _GRID,
-        "tickfont": {"size": _FONT - 1},
-        "title": {"font": {"size": _FONT}, "standoff": 12},
+        "tickfont": font | {"size": _FONT - 1},
+        "ticklabelstandoff": 6,
+        "title": {"font": font, "standoff": 14},
     }
-    drawn.update_xaxes(axis).update_yaxes(axis)
+    drawn.update_xaxes(axis).update_yaxes(axis, title_standoff=24)
     if isinstance(chart, IntervalChart):
         _draw_intervals(drawn, chart)
     else:
@@ -74,9 +86,22 @@ def _draw_intervals(drawn: go.Figure, chart: IntervalChart) -> None:
             )
             for row, mid, start, end in zip(chart.rows, value, low, high, strict=True)
         ]
+        heights = centres + _spacing(chart) * (position - (len(chart.series) - 1) / 2)
+        if chart.bars:
+            drawn.add_bar(
+                x=value,
+                y=heights,
+                orientation="h",
+                width=_spacing(chart) - 2,
+                marker={"color": series.style.colour, "opacity": 0.3, "line": {"width": 0}},
+                legendgroup=str(position),
+                showlegend=False,
+                hoverinfo="skip",
+            )
         drawn.add_scatter(
             x=value,
-            y=centres + 11 * (position - (len(chart.series) - 1) / 2),
+            y=heights,
+            legendgroup=str(position),
             error_x={
                 "array": high - value,
                 "arrayminus": value - low,
@@ -128,7 +153,11 @@ def _draw_intervals(drawn: go.Figure, chart: IntervalChart) -> None:
         showgrid=True,
         tickformat=_percent_format(ends) if chart.percent else None,
     )
-    drawn.update_layout(height=int(height) + 135)
+    drawn.update_layout(height=int(height) + 135, barmode="overlay")
+
+
+def _spacing(chart: IntervalChart) -> int:
+    return 18 if chart.bars else 11
 
 
 def _row_positions(chart: IntervalChart) -> tuple[np.ndarray, dict[float, str], float]:
@@ -149,72 +178,76 @@ def _row_positions(chart: IntervalChart) -> tuple[np.ndarray, dict[float, str], 
                 place(f"<b>{plain(row.group, _LABEL_WIDTH)}</b>", 0)
         group = row.group
         label = plain(row.label + " (reference)" * row.is_reference, _LABEL_WIDTH)
-        least = 0 if row.is_reference else 11 * len(chart.series) + 14
+        least = 0 if row.is_reference else _spacing(chart) * len(chart.series) + 14
         centres.append(place(label if row.group else f"<b>{label}</b>", least))
     return np.array(centres), ticks, top + 4
 
 
 def _draw_curves(drawn: go.Figure, chart: CurveChart) -> None:
-    for curve in chart.curves:
-        _draw_band(drawn, curve)
-    for curve in chart.curves:
-        marked = np.isin(curve.x, curve.marked)
-        marker = _marker(curve.style, 11)
-        drawn.add_scatter(
-            x=list(curve.x),
-            y=list(curve.y),
-            mode="lines+markers" if marked.any() else "lines",
-            line={
-                "color": curve.style.colour,
-                "width": 2.5,
-                "dash": "dash" if curve.dashed else None,
-            },
-            marker=marker | {"size": np.where(marked, 11, 0), "opacity": 1, "line": {"width": 0}},
-            name=plain(curve.name),
-        )
-    dotted = {"color": _GUIDE, "width": 1.5, "dash": "dot"}
+    x_axis, y_axis = curve_axes(chart)
+    for position, curve in enumerate(chart.curves):
+        _draw_band(drawn, curve, str(position))
+    for position, curve in enumerate(chart.curves):
+        _draw_line(drawn, curve, str(position))
     for guide in chart.guides:
-        label = {"text": plain(guide.text), "font": {"size": _FONT - 1}}
-        if guide.x is not None:
-            drawn.add_vline(guide.x, line=dotted, annotation=label, annotation_position="top right")
-        else:
-            drawn.add_hline(
-                guide.y, line=dotted, annotation=label, annotation_position="bottom right"
-            )
+        _draw_guide(drawn, guide, x_axis)
     for gap in chart.gaps:
-        drawn.add_shape(
-            type="line",
-            x0=gap.start,
-            x1=gap.end,
-            y0=gap.y,
-            y1=gap.y,
-            line={"color": "#E5383B", "width": 3},
-        )
-        drawn.add_annotation(
-            x=max(gap.start, gap.end),
-            y=gap.y,
-            text=plain(gap.text),
-            ax=50,
-            ay=-45,
-            xanchor="left",
-            arrowcolor=_GUIDE,
-            arrowwidth=1,
-            font={"size": _FONT},
-        )
-    heights = [y for curve in chart.curves for y in curve.y]
+        _draw_gap(drawn, chart, gap)
     drawn.update_xaxes(
-        title_text=plain(chart.x_title, 80), tickformat=".0%" if chart.x_percent else ",~r"
+        title_text=plain(chart.x_title, 80),
+        tickformat=".0%" if chart.x_percent else ",~r",
+        range=[x_axis.at(-0.01), x_axis.at(1.01)],
     )
     drawn.update_yaxes(
         title_text=plain(chart.y_title, 45),
-        tickformat=_percent_format(heights) if chart.percent else None,
-        range=chart.y_range,
+        tickformat=_percent_format([y_axis.low, y_axis.high]) if chart.percent else ",~r",
+        range=[y_axis.low, y_axis.high],
         showgrid=True,
     )
     drawn.update_layout(height=460)
 
 
-def _draw_band(drawn: go.Figure, curve: Curve) -> None:
+def _draw_line(drawn: go.Figure, curve: Curve, group: str) -> None:
+    """The line, then its marked points. Those make the legend's entry, so that it has a marker."""
+    line = {"color": curve.style.colour, "width": 2.5, "dash": "dash" if curve.dashed else None}
+    marked = np.isin(curve.x, curve.marked)
+    shared = {"name": plain(curve.name), "legendgroup": group, "line": line}
+    drawn.add_scatter(
+        x=list(curve.x), y=list(curve.y), mode="lines", showlegend=not marked.any(), **shared
+    )
+    if marked.any():
+        points = [(x, y) for x, y in zip(curve.x, curve.y, strict=True) if x in curve.marked]
+        # A break after each point keeps this trace from drawing a line of its own.
+        drawn.add_scatter(
+            x=[value for x, _ in points for value in (x, None)],
+            y=[value for _, y in points for value in (y, None)],
+            mode="lines+markers",
+            marker=_marker(curve.style, 11),
+            cliponaxis=False,
+            **shared,
+        )
+
+
+def _draw_guide(drawn: go.Figure, guide: Guide, x_axis: Axis) -> None:
+    dotted = {"color": _GUIDE, "width": 1.5, "dash": "dot"}
+    label = {"text": plain(guide.text), "font": {"size": _FONT - 1}}
+    if guide.x is None:
+        drawn.add_hline(guide.y, line=dotted, annotation=label, annotation_position="top right")
+    else:
+        side = "left" if x_axis.share(guide.x) > 0.6 else "right"
+        drawn.add_vline(guide.x, line=dotted, annotation=label, annotation_position=f"top {side}")
+
+
+def _draw_gap(drawn: go.Figure, chart: CurveChart, gap: Gap) -> None:
+    line = {"color": colours.ALERT, "width": 3}
+    drawn.add_shape(type="line", x0=gap.start, x1=gap.end, y0=gap.y, y1=gap.y, line=line)
+    x, y = gap_label(chart, gap, _LETTER * len(gap.text))
+    leader = {"color": colours.ALERT, "width": 1}
+    drawn.add_shape(type="line", x0=(gap.start + gap.end) / 2, x1=x, y0=gap.y, y1=y, line=leader)
+    drawn.add_annotation(x=x, y=y, text=plain(gap.text), showarrow=False, xanchor="left")
+
+
+def _draw_band(drawn: go.Figure, curve: Curve, group: str) -> None:
     if curve.low is None or curve.high is None:
         return
     known = np.isfinite(curve.low) & np.isfinite(curve.high)
@@ -227,6 +260,7 @@ def _draw_band(drawn: go.Figure, curve: Curve) -> None:
         fillcolor=curve.style.colour,
         opacity=0.16,
         line={"width": 0},
+        legendgroup=group,
         showlegend=False,
         hoverinfo="skip",
     )

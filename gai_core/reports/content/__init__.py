@@ -1,0 +1,1 @@
+"""What a report says: its findings, charts, tables and caveats."""

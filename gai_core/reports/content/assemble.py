@@ -1,0 +1,104 @@
+"""Put a study's sections together as one report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from gai_core.analysis import Result
+from gai_core.insights.checks import Check, run_checks
+from gai_core.insights.decisions.groups import Groups, by_group
+from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
+from gai_core.reports.content import overview
+from gai_core.reports.content.decisions import absent_methods, parts
+from gai_core.reports.content.groups import groups_section
+from gai_core.reports.content.labels_saved import saving_section
+from gai_core.reports.content.privacy import without_examples
+from gai_core.reports.content.view import WHOLE_MARKET, View
+from gai_core.reports.document import Document
+from gai_core.reports.estimates import STABILISED_TRADE
+from gai_core.reports.tables import Table
+
+SIMULATED = "The data is simulated. It describes no real people and no real market."
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The slow parts of a report, which the app has worked out already."""
+
+    result: Result
+    frame: pd.DataFrame = field(repr=False)
+    checks: Sequence[Check]
+    saved: LabelsSaved | None
+    groups: Groups | None = None
+    simulated: bool = False
+
+    @classmethod
+    def gather(cls, result: Result, frame: pd.DataFrame, *, simulated: bool = False) -> "Evidence":
+        split = result.study.decisions.split
+        return cls(
+            result,
+            frame,
+            run_checks(result),
+            None if why_no_saving(result) else labels_saved(result),
+            by_group(frame, result, split) if split else None,
+            simulated=simulated,
+        )
+
+
+def default_title(result: Result) -> str:
+    if result.study.family == "choice":
+        return "Conjoint study"
+    return "Pricing study" if View(result).price else "Survey study"
+
+
+def assemble(evidence: Evidence) -> Document:
+    result, view = evidence.result, View(evidence.result)
+    decisions = [section for build in parts(view).values() for section in build()]
+    is_decided = any(section.is_key for section in decisions)
+    if evidence.groups and view.methods:
+        decisions.append(groups_section(view, evidence.groups))
+    mark = "Simulated data · " * evidence.simulated
+    source = "people and an AI" if any("gai" in method for method in view.methods) else "people"
+    source = "simulated data" if evidence.simulated else source
+    return Document(
+        title=result.study.report.title.strip() or default_title(result),
+        subtitle=f"Findings from {source}, with {view.level} intervals",
+        accent=result.study.report.accent,
+        stamp=mark + overview.stamp_of(result),
+        counts=overview.counts_of(result),
+        study=overview.study_section(view),
+        estimates=overview.estimates_section(
+            result, is_key=not is_decided or bool(view.attributes and not view.price)
+        ),
+        decisions=tuple(decisions),
+        labels_saved=(saving_section(result, evidence.saved),),
+        method_title=overview.method_title(result),
+        method=(*overview.method_of(result), *[WHOLE_MARKET] * bool(view.attributes)),
+        warnings=without_examples(_warnings(evidence, view), evidence.frame, result),
+        notes=without_examples(result.notes, evidence.frame, result),
+        checks=_checks_table(evidence.checks),
+        settings=overview.settings_table(result),
+        every_setting=overview.every_setting(result),
+        saved_settings=result.study.to_json(),
+    )
+
+
+def _warnings(evidence: Evidence, view: View) -> list[str]:
+    result = evidence.result
+    found = [*[SIMULATED] * evidence.simulated, *result.warnings]
+    hidden = {"primary", view.settings.method} - set(result.methods)
+    found += absent_methods(view, among=hidden)
+    found += [f"{c.question} {c.summary} {c.advice}" for c in evidence.checks if not c.passed]
+    shown = (method for method in (*result.methods, *view.methods) if result.fit(method).ok)
+    return found + [STABILISED_TRADE] * any(method.endswith("stabilised") for method in shown)
+
+
+def _checks_table(checks: Sequence[Check]) -> Table:
+    rows = tuple(
+        (check.question, "Pass", check.summary)
+        if check.passed
+        else (check.question, "Warning", f"{check.summary} {check.advice}")
+        for check in checks
+    )
+    return Table(("Check", "Result", "Finding"), rows)

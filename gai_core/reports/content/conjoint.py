@@ -1,0 +1,100 @@
+"""What matters in a conjoint: attribute importance and part-worths."""
+
+import numpy as np
+
+from gai_core.data.terms import Attribute
+from gai_core.errors import listed
+from gai_core.insights.decisions import worths
+from gai_core.reports.charts import Row
+from gai_core.reports.content.view import Figures, View, briefest, capital
+from gai_core.reports.document import Detail, Section
+from gai_core.reports.tables import PERCENT
+
+
+def importances(view: View) -> Figures:
+    seed = view.result.study.seed
+    by_method = view.each(lambda fit: worths.importance(fit, view.attributes, seed))
+    rows = tuple(Row(view.name(each)) for each in view.attributes)
+    return Figures(view, "Importance", rows, by_method, PERCENT, bars=True)
+
+
+def importance_section(view: View) -> Section:
+    found = importances(view).falling()
+    first, second = found.rows[0].label, found.rows[1].label
+    if np.isnan(found.lead.value[0]):
+        title = "Importance can't be determined"
+        sentence = "No attribute's effect can be told from zero. More human answers would help."
+    else:
+        ahead = [
+            row.label
+            for row, high in zip(found.rows, found.lead.high, strict=True)
+            if high >= found.lead.low[0]
+        ]
+        title = f"{capital(listed(ahead))} {'matter' if ahead[1:] else 'matters'} most"
+        if len(ahead) > min(3, len(found.rows) - 1):
+            title = "No attribute clearly matters most"
+        sentence = (
+            f"The importance of {first} is {found.quote(0)}. "
+            f"Next comes {second}, at {PERCENT(found.lead.value[1])}."
+        )
+    caveat = (
+        "Importance is an attribute's range of part-worths as a share of all the ranges. "
+        "It depends on the levels tested: a wider range of prices would make price matter more."
+    )
+    return Section(
+        "Attribute importance",
+        title,
+        sentence,
+        found.chart(title),
+        (found.table("Attribute"),),
+        (caveat,),
+        PERCENT(found.lead.value[0]) if np.isfinite(found.lead.value[0]) else "",
+        is_key=True,
+    )
+
+
+def part_worth_section(view: View) -> Section:
+    centred = view.settings.part_worths == "centred"
+    name = f"Part-worth, {'zero-centred' if centred else 'against the reference level'}"
+    by_method = view.each(lambda fit: worths.part_worths(fit, view.attributes, centred))
+    found = Figures(view, name, view.rows(view.attributes, not centred), by_method)
+    # That people like a low price is no news, so price comes last.
+    ranked = sorted(
+        view.attributes,
+        key=lambda a: (
+            a not in view.features,
+            -np.ptp(found.lead.value[found.places(view.name(a))]),
+        ),
+    )
+    details = tuple(_preference(found, attribute) for attribute in ranked)
+    caveats = ["Part-worths are in log-odds of being chosen. Compare them within an attribute."]
+    if not all(each.levels or each.is_flag for each in view.attributes):
+        caveats.append("A number, such as price, is shown at the two ends of the range tested.")
+    return Section(
+        "Part-worths",
+        details[0].title,
+        details[0].sentence,
+        found.chart(details[0].title),
+        (found.table("Attribute", "Level"),),
+        tuple(caveats),
+        details=details,
+    )
+
+
+def _preference(found: Figures, attribute: Attribute) -> Detail:
+    view, name = found.view, found.view.name(attribute)
+    places = found.places(name)
+    best, worst = found.lead.value[places].argmax(), found.lead.value[places].argmin()
+    top, bottom = found.rows[places[best]], found.rows[places[worst]]
+    title = briefest(
+        f'For {name}, "{top.label}" is preferred to "{bottom.label}"',
+        f'"{top.label}" is the preferred level',
+        f"The levels of {name} differ clearly in appeal",
+    )
+    contrasts = worths.contrasts(view.result.design.terms, attribute)
+    if not view.is_positive(contrasts[best] - contrasts[worst]):
+        title = f"No level of {name} is clearly preferred"
+    quoted = places[worst if top.is_reference else best]
+    return Detail(
+        name, title, f'The part-worth of "{found.rows[quoted].label}" is {found.quote(quoted)}.'
+    )

@@ -1,0 +1,182 @@
+"""One figure, compared across groups."""
+
+from collections.abc import Callable
+from itertools import permutations
+
+import numpy as np
+
+from gai_core.data.estimable import FEW_RESPONDENTS
+from gai_core.errors import counted, quoted
+from gai_core.insights.decisions.groups import Groups
+from gai_core.insights.decisions.intervals import Interval
+from gai_core.insights.decisions.profiles import profile_of
+from gai_core.names import METHODS
+from gai_core.reports.charts import Row
+from gai_core.reports.content import conjoint, market, outcomes, pricing, willingness
+from gai_core.reports.content.view import Figures, View, briefest, capital
+from gai_core.reports.display import apart
+from gai_core.reports.document import Detail, Section
+from gai_core.reports.tables import COUNT, Number, Table
+
+TOPIC = "Groups compared"
+MEASURES: dict[str, tuple[str, Callable[[View], Figures]]] = {
+    "importance": ("Importance", conjoint.importances),
+    "willingness_to_pay": ("Willingness to pay", willingness.willingness),
+    "shares": ("Share", market.shares),
+    "best_price": (
+        "Best price",
+        lambda view: pricing.best_prices(pricing.Offer(view), view.settings.unit_cost),
+    ),
+    "outcome": ("Predicted outcome", outcomes.predictions),
+    "effects": ("Effect", outcomes.effects),
+}
+_UNKNOWN = (np.nan, np.nan, np.nan)
+
+
+def measures(view: View, column: str) -> list[str]:
+    """What can be compared across the column's groups, the default first."""
+    is_choice = view.result.study.family == "choice"
+    left = [each for each in view.attributes if each.name != column]
+    has_price = view.price is not None and view.price.name != column
+    fits = {
+        "importance": is_choice and len(left) > 1,
+        "willingness_to_pay": is_choice and has_price and len(left) > 1,
+        "shares": is_choice,
+        "best_price": has_price,
+        "outcome": not is_choice,
+        "effects": bool(left),
+    }
+    return [measure for measure in MEASURES if fits[measure]]
+
+
+def measure_of(view: View, column: str) -> str:
+    possible = measures(view, column)
+    return view.settings.compare if view.settings.compare in possible else possible[0]
+
+
+def groups_section(view: View, groups: Groups) -> Section:
+    measure, column = measure_of(view, groups.column), view.names.column(groups.column)
+    name, work = MEASURES[measure]
+    shown = apart(groups.labels, view.result.study.report.levels.get(groups.column, {}))
+    views = {shown[label]: View(result, view) for label, result in groups.results.items()}
+    usable = {
+        label: own
+        for label, own in views.items()
+        if own.methods and measure in measures(own, groups.column)
+    }
+    caveats = _caveats(groups, shown, [label for label in views if label not in usable])
+    if not usable:
+        sentence = f"No group in {column} could be analysed."
+        return Section(TOPIC, "The groups can't be compared", sentence, caveats=caveats)
+    found = _side_by_side(view, {label: work(own) for label, own in usable.items()})
+    details = _differences(found, name, column)
+    title, sentence = details[0].title, details[0].sentence
+    caveats += _conditions(view, measure, groups.column)
+    if len(found.rows) > 2:
+        caveats += ("Among many comparisons, an odd one can differ by chance.",)
+    tables = (found.table("Figure", "Group"), _sizes(views))
+    return Section(
+        TOPIC, title, sentence, found.chart(title), tables, caveats, is_key=True, details=details
+    )
+
+
+def _conditions(view: View, measure: str, column: str) -> tuple[str, ...]:
+    """What the compared figure takes for granted."""
+    if measure == "best_price":
+        limit = (
+            "Each best price is kept within the range that its group was shown. "
+            "At either end of it, the true one may lie beyond."
+        )
+        return (limit, *pricing.Offer(view).caveats)
+    if measure == "shares":
+        return tuple(market.market_doubts(view))
+    profile = {name: value for name, value in profile_of(view.result).items() if name != column}
+    return (f"For this profile ({view.described(profile)}).",) * (
+        measure == "outcome" and bool(profile)
+    )
+
+
+def _side_by_side(view: View, by_group: dict[str, Figures]) -> Figures:
+    """Each figure becomes a heading, with a row for each group under it."""
+    sources: dict[str, list[tuple[str, int]]] = {}
+    for label, figures in by_group.items():
+        for at, row in enumerate(figures.rows):
+            if not row.is_reference:
+                heading = f"{row.group}: {row.label}" if row.group else row.label
+                sources.setdefault(heading, []).append((label, at))
+    rows = tuple(Row(label, heading) for heading, own in sources.items() for label, _ in own)
+    places = [(by_group[label].by_method, at) for own in sources.values() for label, at in own]
+    by_method = {
+        method: Interval.of(own[method].at(at) if method in own else _UNKNOWN for own, at in places)
+        for method in view.methods
+    }
+    first = next(iter(by_group.values()))
+    return Figures(view, first.name, rows, by_method, first.format, first.baseline, first.bars)
+
+
+def _differences(found: Figures, name: str, column: str) -> tuple[Detail, ...]:
+    """For each heading, the two groups whose intervals lie furthest apart. The clearest come first."""
+    headings, lead = list(dict.fromkeys(row.group for row in found.rows)), found.lead
+    clear: list[tuple[float, Detail]] = []
+    for heading in headings:
+        pairs = [
+            (a, b) for a, b in permutations(found.places(heading), 2) if lead.low[a] > lead.high[b]
+        ]
+        gaps = {
+            (a, b): (lead.low[a] - lead.high[b]) / (lead.value[a] - lead.value[b]) for a, b in pairs
+        }
+        if not gaps:
+            continue
+        upper, lower = max(gaps, key=gaps.__getitem__)
+        high, low = found.rows[upper].label, found.rows[lower].label
+        what = f"{name} ({heading})" if len(headings) > 1 else name
+        title = briefest(
+            f'{what} is higher for {column} "{high}" than for "{low}"',
+            f"{name} differs by {column}",
+        )
+        sentence = (
+            f'{capital(heading)}: for "{high}" it is {found.quote(upper)}. '
+            f'For "{low}" it is {found.quote(lower)}.'
+        )
+        clear.append((gaps[upper, lower], Detail(heading, title, sentence)))
+    title = f"No clear difference in {name.lower()} by {column}{' among these' * bool(clear)}"
+    sentence = (
+        f"No two groups have intervals that lie apart ({METHODS[found.view.lead]}). Each group "
+        "has fewer answers than the whole, so a modest difference could be missed."
+    )
+    ranked = [detail for _, detail in sorted(clear, key=lambda each: -each[0])]
+    return (*ranked, *(Detail(heading, title, sentence) for heading in headings))
+
+
+def _caveats(groups: Groups, shown: dict[str, str], unusable: list[str]) -> tuple[str, ...]:
+    by_reason: dict[str, list[str]] = {}
+    for label, reason in groups.left_out.items():
+        by_reason.setdefault(reason, []).append(shown[label])
+    if unusable:
+        by_reason["This figure can't be estimated there."] = unusable
+    # With no group left, the labels may well be people's own, so they are only counted.
+    found = [
+        f"Left out {quoted(labels, 10) if groups.results else counted(len(labels), 'group')}. {reason}"
+        for reason, labels in by_reason.items()
+    ]
+    small = [
+        shown[label]
+        for label, result in groups.results.items()
+        if result.counts.human_respondents < FEW_RESPONDENTS
+    ]
+    if small:
+        found.append(
+            f"Fewer than {FEW_RESPONDENTS} people answered in {quoted(small, 4)}: treat as a first look."
+        )
+    if groups.blank:
+        found.append(f"Left out {counted(groups.blank, 'answer')} with no group.")
+    return tuple(found)
+
+
+def _sizes(views: dict[str, View]) -> Table:
+    counts = {label: own.result.counts for label, own in views.items()}
+    rows = tuple(
+        (label, Number(own.human_respondents, COUNT), Number(own.ai_only_respondents, COUNT))
+        for label, own in counts.items()
+    )
+    return Table(("Group", "Human respondents", "AI-only respondents"), rows, "Group sizes")

@@ -1,0 +1,154 @@
+"""The predicted outcome for a profile, and effects as odds or rate ratios."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gai_core.data.terms import Term
+from gai_core.insights.decisions.intervals import Coefficients, Interval
+from gai_core.insights.decisions.outcomes import bounded_exp, category_shares, predicted
+from gai_core.insights.decisions.profiles import Value, points_of, profile_of, unusable
+from gai_core.insights.wording import EFFECT_UNITS, number, step_of
+from gai_core.reports.charts import Row
+from gai_core.reports.content.view import Figures, View, capital
+from gai_core.reports.document import Section
+from gai_core.reports.tables import FINE_PERCENT, Format
+
+RATIOS = {"logistic": "Odds ratio", "multinomial": "Odds ratio", "poisson": "Rate ratio"}
+_WILD_RATIO = 1000
+_NOT_CAUSES = (
+    "Unless a covariate was assigned at random, its effect is a link and need not be a cause."
+)
+
+
+def predictions(view: View, varied: bool = False) -> Figures:
+    """For the study's profile. If `varied`, also as each attribute changes in turn."""
+    family, outcome = view.result.study.family, view.result.study.outcome
+    profile, name = profile_of(view.top.result), view.names.column(outcome)
+    lacking = np.array(bool(unusable(view.attributes, profile)))
+    if categories := view.result.design.categories:
+        rows = [Row(view.names.level(outcome, each)) for each in categories]
+        by_method = view.each(lambda fit: category_shares(fit, categories, profile).unless(lacking))
+        return Figures(
+            view, f'Share of answers to "{name}"', tuple(rows), by_method, FINE_PERCENT, bars=True
+        )
+    rows = [Row("This profile" if view.attributes else "Everyone")]
+    profiles: list[dict[str, Value]] = [profile]
+    for each in view.attributes if varied else ():
+        rows += [Row(view.text(each, point), view.name(each)) for point in points_of(each)]
+        profiles += [profile | {each.name: point} for point in points_of(each)]
+    by_method = view.each(lambda fit: predicted(fit, family, profiles).unless(lacking))
+    if family == "logistic":
+        return Figures(
+            view, f'Share of yes in "{name}"', tuple(rows), by_method, FINE_PERCENT, bars=True
+        )
+    return Figures(view, f'Average "{name}"', tuple(rows), by_method, baseline=None)
+
+
+def prediction_section(view: View) -> Section:
+    found, profile = predictions(view, varied=True), profile_of(view.result)
+    has_categories = bool(view.result.design.categories)
+    at = int(found.lead.value.argmax()) if has_categories else 0
+    subject = (
+        f'share of "{found.rows[at].label}"'
+        if has_categories
+        else found.name[0].lower() + found.name[1:]
+    )
+    headline = found.shown(found.lead.value[at])
+    title = f"The {subject} is {headline}{' for this profile' * bool(profile)}"
+    opening = f"For this profile ({view.described(profile)}), the" if profile else "The"
+    caveats = view.doubts("The profile", view.settings.profile, profile)
+    is_varied = bool(profile) and not has_categories
+    caveats += ["Each other row changes one thing about the profile."] * is_varied
+    labels = ("Covariate", "Value") if is_varied else ("Answer" if has_categories else "For",)
+    return Section(
+        "Predicted outcome",
+        title,
+        f"{opening} {subject} is {found.quote(at)}.",
+        found.chart(title),
+        (found.table(*labels),),
+        tuple(caveats),
+        headline,
+        is_key=bool(view.settings.profile),
+    )
+
+
+def effects(view: View) -> Figures:
+    """Each term's effect, for a step that is the same in every group."""
+    whole = {term.name: term for term in view.top.result.design.terms}
+    terms = view.result.design.terms
+    places = [at for at, term in enumerate(terms) if term.attribute and term.name in whole]
+    steps = [_step(whole[terms[at].name]) for at in places]
+    contrasts = np.eye(len(terms))[places] * np.array([size for size, _ in steps])[:, None]
+    rows = tuple(_row(view, terms[at], label) for at, (_, label) in zip(places, steps, strict=True))
+    family = view.result.study.family
+    if family not in RATIOS:
+        return Figures(
+            view, EFFECT_UNITS[family], rows, view.each(lambda fit: fit.linear(contrasts))
+        )
+
+    def ratios(fit: Coefficients) -> Interval:
+        found = fit.linear(contrasts).through(bounded_exp)
+        return found.unless(found.high > _WILD_RATIO)
+
+    return Figures(view, RATIOS[family], rows, view.each(ratios), Format(2), baseline=1.0)
+
+
+def ratio_section(view: View) -> Section:
+    found, result = effects(view), view.result
+    value, low, high = found.lead.value, found.lead.low, found.lead.high
+    clear = np.flatnonzero((low > 1) | (high < 1))
+    what = "the expected count" if result.study.family == "poisson" else "the odds"
+    title, sentence = (
+        f"No {found.name.lower()} can be told from 1",
+        "Every interval includes 1, or can't be determined.",
+    )
+    if len(clear):
+        at = clear[np.abs(np.log(value[clear])).argmax()]
+        row = found.rows[at]
+        term = [term for term in result.design.terms if term.attribute][at]
+        whose = (
+            f' of "{view.names.level(result.study.outcome, term.category)}"'
+            if term.category
+            else ""
+        )
+        title = f"{_change(view, term)} multiplies {what}{whose} by {found.shown(value[at])}"
+        sentence = f"The largest clear change is for {row.group}, {row.label}: {found.quote(at)}."
+    caveats = [f"A ratio of 1 means no change in {what}, and 2 means twice as much.", _NOT_CAUSES]
+    if categories := result.design.categories:
+        reference = view.names.level(result.study.outcome, categories[0])
+        caveats.insert(0, f'Each answer\'s odds are against "{reference}".')
+    tables = (found.table("Covariate", "Change"),)
+    return Section(f"{found.name}s", title, sentence, found.chart(title), tables, tuple(caveats))
+
+
+def _step(term: Term) -> tuple[float, str]:
+    attribute = term.attribute
+    assert attribute is not None
+    if attribute.logged:
+        return float(np.log(1.1)), "10% more"
+    step = step_of(attribute)
+    return step, "1 against 0" if attribute.is_flag else f"{number(step, 1)} more"
+
+
+def _change(view: View, term: Term) -> str:
+    attribute = term.attribute
+    assert attribute is not None
+    if term.level is None and not attribute.is_flag:
+        return f"A rise of {_step(term)[1].removesuffix(' more')} in {view.name(attribute)}"
+    return f'{capital(view.name(attribute))} "{view.text(attribute, term.level or 1.0)}"'
+
+
+def _row(view: View, term: Term, step: str) -> Row:
+    attribute = term.attribute
+    assert attribute is not None
+    row = Row(step, view.name(attribute))
+    if term.level is not None and attribute.reference is not None:
+        level, reference = (
+            view.text(attribute, each) for each in (term.level, attribute.reference)
+        )
+        row = replace(row, label=f'"{level}" against "{reference}"')
+    if term.category is None:
+        return row
+    category = view.names.level(view.result.study.outcome, term.category)
+    return replace(row, group=f"{category}: {row.group}")

@@ -1,0 +1,238 @@
+"""What every decision section draws on, and figures that are compared across methods."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gai_core.analysis import Result
+from gai_core.data.terms import Attribute
+from gai_core.insights.decisions.intervals import Coefficients, Interval
+from gai_core.insights.decisions.price import Price, price_of
+from gai_core.insights.decisions.profiles import (
+    Profile,
+    Value,
+    attributes_of,
+    points_of,
+    untested,
+    unusable,
+)
+from gai_core.insights.findings import lead_method
+from gai_core.insights.wording import percent_level
+from gai_core.names import METHODS
+from gai_core.presentation import Decisions
+from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
+from gai_core.reports.display import Names
+from gai_core.reports.tables import Cell, Format, Number, Table
+
+_LONGEST_TITLE = 100
+_MOST_DESCRIBED = 6
+WHOLE_MARKET = (
+    "These figures come from one model of the whole market, not from each person's own "
+    "utilities, so they can hide groups with opposite tastes."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A result as decisions see it. For a group, `whole` sets the names, products and methods."""
+
+    result: Result
+    whole: "View | None" = None
+
+    @property
+    def top(self) -> "View":
+        return self.whole or self
+
+    @property
+    def settings(self) -> Decisions:
+        return self.top.result.study.decisions
+
+    @cached_property
+    def names(self) -> Names:
+        return Names.of(self.top.result)
+
+    @cached_property
+    def attributes(self) -> tuple[Attribute, ...]:
+        return attributes_of(self.result)
+
+    @cached_property
+    def methods(self) -> tuple[str, ...]:
+        """Human only and GAI, as far as they have estimates. Findings quote the last."""
+        if self.whole:
+            return tuple(method for method in self.whole.methods if self.result.fit(method).ok)
+        found = tuple(m for m in ("primary", self.settings.method) if self.result.fit(m).ok)
+        return found or tuple(filter(None, [lead_method(self.result)]))
+
+    @property
+    def lead(self) -> str:
+        return self.methods[-1]
+
+    @cached_property
+    def price(self) -> Price | None:
+        if self.whole is None:
+            return price_of(self.result)
+        name = self.whole.price and self.whole.price.name
+        return next((Price.of(each) for each in self.attributes if each.name == name), None)
+
+    @property
+    def features(self) -> list[Attribute]:
+        """The attributes other than price."""
+        return [a for a in self.attributes if not self.price or a.name != self.price.name]
+
+    @property
+    def level(self) -> str:
+        return percent_level(self.top.result.study.confidence)
+
+    @cached_property
+    def money(self) -> Format:
+        highest = self.top.price.high if self.top.price else 1
+        decimals = 3 if highest < 1 else 2 if highest < 100 else 0
+        return Format(decimals, prefix=self.top.result.study.report.currency)
+
+    def coefficients(self, method: str) -> Coefficients:
+        confidence = self.top.result.study.confidence
+        return Coefficients(self.result.design.terms, self.result.fit(method), confidence)
+
+    def each(self, work: Callable[[Coefficients], Interval]) -> dict[str, Interval]:
+        return {method: work(self.coefficients(method)) for method in self.methods}
+
+    def is_positive(self, contrast: np.ndarray) -> bool:
+        """Whether the quoted method's whole interval for a contrast is above zero."""
+        return bool(self.coefficients(self.lead).linear(contrast).low[0] > 0)
+
+    def name(self, attribute: Attribute) -> str:
+        return self.names.column(attribute.name)
+
+    def text(self, attribute: Attribute, value: Value) -> str:
+        """A level or a number, as it is shown."""
+        if isinstance(value, str):
+            return self.names.level(attribute.name, value)
+        if self.price and attribute.name == self.price.name:
+            return self.money(value)
+        return np.format_float_positional(value, 6, fractional=False, trim="-")
+
+    def rows(self, attributes: Sequence[Attribute], referenced: bool) -> tuple[Row, ...]:
+        """Each attribute's levels, or the ends of its range, under its name."""
+        return tuple(
+            Row(
+                self.text(each, point),
+                self.name(each),
+                referenced and point == (each.reference if each.levels else each.low),
+            )
+            for each in attributes
+            for point in points_of(each)
+        )
+
+    def described(self, profile: Profile) -> str:
+        given = (each for each in self.attributes if each.name in profile)
+        parts = [f"{self.name(each)}: {self.text(each, profile[each.name])}" for each in given]
+        return "; ".join(parts[:_MOST_DESCRIBED]) + "; and more" * (len(parts) > _MOST_DESCRIBED)
+
+    def doubts(self, whose: str, given: Profile, used: Profile) -> list[str]:
+        """What to say about a saved profile that strays from what was tested."""
+        found = [
+            f"{whose} has {self.name(a)} at {self.text(a, used[a.name])}, outside the range tested "
+            f"({self.text(a, a.low)} to {self.text(a, a.high)}), so its figures are an extrapolation."
+            for a in untested(self.attributes, used)
+        ]
+        return found + [
+            f'{whose} was saved with "{given[a.name]}" for {self.name(a)}, which this model '
+            "cannot use, so the default stands in."
+            for a in unusable(self.attributes, given)
+        ]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One figure and interval for each row, by method. Sentences quote the last method."""
+
+    view: View
+    name: str
+    rows: tuple[Row, ...]
+    by_method: dict[str, Interval]
+    format: Format | None = None
+    baseline: float | None = 0.0
+    bars: bool = False
+
+    @property
+    def lead(self) -> Interval:
+        return [*self.by_method.values()][-1]
+
+    @cached_property
+    def shown(self) -> Format:
+        margins = ((each.high - each.low) / 2 for each in self.by_method.values())
+        return self.format or Format.showing(np.concatenate([*margins]))
+
+    def number(self, method: str, at: int) -> Number:
+        value, low, high = self.by_method[method].at(at)
+        return Number(value, self.shown, (low, high))
+
+    def quote(self, at: int) -> str:
+        """`41% (GAI, 95% interval 35% to 47%; human only 39%, 30% to 48%)`."""
+        *others, lead = self.by_method
+        value, low, high = map(self.shown, self.lead.at(at))
+        parts = [f"{METHODS[lead]}, {self.view.level} interval {low} to {high}"]
+        for method in others:
+            other = self.number(method, at)
+            own = "{}, {} to {}".format(*map(self.shown, self.by_method[method].at(at)))
+            parts.append(f"{METHODS[method].lower()} {own if other.is_known else other}")
+        return f"{value} ({'; '.join(parts)})"
+
+    def places(self, group: str) -> list[int]:
+        return [at for at, row in enumerate(self.rows) if row.group == group]
+
+    def falling(self) -> "Figures":
+        """With the rows in order, the largest first."""
+        order = np.argsort(-self.lead.value, kind="stable")
+        by_method = {m: Interval.of(map(each.at, order)) for m, each in self.by_method.items()}
+        return replace(self, rows=tuple(self.rows[at] for at in order), by_method=by_method)
+
+    def chart(self, title: str) -> IntervalChart | None:
+        if not any(np.isfinite(each.value).any() for each in self.by_method.values()):
+            return None
+        series = tuple(
+            Estimates(
+                METHODS[method],
+                METHOD_STYLES[method],
+                *(figures.tolist() for figures in (each.value, each.low, each.high)),
+                texts=[str(self.number(method, at)) for at in range(len(self.rows))],
+            )
+            for method, each in self.by_method.items()
+        )
+        axis = f"{self.name}, with {self.view.level} intervals"
+        return IntervalChart(
+            title,
+            axis,
+            self.rows,
+            series,
+            self.baseline,
+            self.shown.percent,
+            bars=self.bars,
+            lead=series[-1].name,
+        )
+
+    def table(self, *labels: str) -> Table:
+        """`labels` head the rows' labels, or their groups and then their labels."""
+        lines = []
+        for at, row in enumerate(self.rows):
+            names = (row.group, row.label) if row.group else (row.label, "")
+            cells: Sequence[Cell] = [
+                "reference" if row.is_reference else self.number(method, at)
+                for method in self.by_method
+            ]
+            lines.append((*names[: len(labels)], *cells))
+        headers = (*labels, *(METHODS[method] for method in self.by_method))
+        return Table(headers, tuple(lines), f"{self.name}, with {self.view.level} intervals")
+
+
+def briefest(*titles: str) -> str:
+    """The first that is short enough for a slide, or else the shortest."""
+    return next((each for each in titles if len(each) <= _LONGEST_TITLE), min(titles, key=len))
+
+
+def capital(text: str) -> str:
+    """For a name at the start of a title. Only a plain word is changed, and not eSIM or max_speed."""
+    first = text.split(" ")[0].rstrip(",:")
+    return text[0].upper() + text[1:] if first.isalpha() and first.islower() else text

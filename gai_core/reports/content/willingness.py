@@ -1,0 +1,101 @@
+"""What each level is worth in money."""
+
+import numpy as np
+
+from gai_core.insights.decisions import worths
+from gai_core.names import METHODS
+from gai_core.reports.content.view import Figures, View, briefest, capital
+from gai_core.reports.document import Detail, Section
+
+_UNDETERMINED = "Willingness to pay can't be determined"
+
+
+def willingness(view: View) -> Figures:
+    price, whole, valued = view.price, view.top.price, view.features
+    assert price is not None and whole is not None
+    base = whole.attribute.mean
+    by_method = view.each(lambda fit: worths.willingness_to_pay(fit, valued, price, base))
+    return Figures(view, "Willingness to pay", view.rows(valued, True), by_method, view.money)
+
+
+def willingness_section(view: View) -> Section:
+    found = willingness(view)
+    levels = [at for at, row in enumerate(found.rows) if not row.is_reference]
+    clear = [at for at in levels if found.lead.low[at] > 0 or found.lead.high[at] < 0]
+    # Gains are of more use than losses, and large figures than small.
+    clear.sort(key=lambda at: (found.lead.value[at] < 0, -abs(found.lead.value[at])))
+    details = [_detail(found, at) for at in clear]
+    unclear = "Every interval includes zero, or can't be determined."
+    if not np.isfinite(found.lead.value[levels]).any():
+        why = price_doubt(view) or "Price's effect is too weak to turn part-worths into money."
+        details = [Detail("", _UNDETERMINED, why)]
+    elif not details:
+        details = [Detail("", "No level is clearly worth more than its reference", unclear)]
+    else:
+        title = "None of these levels clearly differs from its reference"
+        details += [Detail(view.name(each), title, unclear) for each in view.features]
+    lead = details[0]
+    chart = found.chart(lead.title)
+    return Section(
+        found.name,
+        lead.title,
+        lead.sentence,
+        chart,
+        (found.table("Attribute", "Level"),) if chart else (),
+        _caveats(view, found) if chart else (),
+        lead.headline,
+        is_key=True,
+        details=tuple(details),
+    )
+
+
+def _detail(found: Figures, at: int) -> Detail:
+    row, value = found.rows[at], found.lead.value[at]
+    reference = next(r.label for r in found.rows if r.group == row.group and r.is_reference)
+    amount, way = found.shown(abs(value)), "more" if value > 0 else "less"
+    title = briefest(
+        f'{capital(row.group)}: "{row.label}" is worth {amount} {way} than "{reference}"',
+        f"{capital(row.group)}: one level is worth {amount} {way} than the reference",
+    )
+    sentence = f'Going from "{reference}" to "{row.label}" is worth {found.quote(at)}.'
+    return Detail(row.group, title, sentence, found.shown(value))
+
+
+def price_doubt(view: View) -> str:
+    """Why nothing can be divided by price's effect, or ""."""
+    assert view.price is not None
+    direction = view.price.direction(view.coefficients(view.lead))
+    source = f"{METHODS[view.lead]}, {view.level} interval"
+    if direction > 0:
+        return (
+            f"A higher price goes with more buying here ({source}). Price may signal quality, "
+            "or stand in for something that the model lacks."
+        )
+    weak = (
+        f"Price's effect can't be told from zero ({source}). More human answers, or a wider "
+        "range of prices, would help."
+    )
+    return weak if direction == 0 else ""
+
+
+def _caveats(view: View, found: Figures) -> tuple[str, ...]:
+    price = view.price
+    assert price is not None
+    caveats = [
+        "This is the rise in price that would cancel a level's appeal. With rivals about, the "
+        "premium that can be charged is usually smaller."
+    ]
+    if (np.abs(found.lead.value) > price.high - price.low).any():
+        caveats.append(
+            f"Amounts beyond {view.money(price.high - price.low)}, the span of the prices tested, "
+            "are extrapolations."
+        )
+    if price.levels:
+        caveats.append("It uses the straight line that best fits the price levels' part-worths.")
+    if price.attribute.logged:
+        caveats.append(
+            f"It starts from the average price tested, {view.money(price.attribute.mean)}."
+        )
+    if any(np.isnan(each.value).any() for each in found.by_method.values()):
+        caveats.append("A figure is left out where price's effect is too weak to determine it.")
+    return tuple(caveats)

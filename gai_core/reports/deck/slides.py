@@ -1,0 +1,183 @@
+"""The deck's slides, in order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from gai_core.errors import counted
+from gai_core.reports import colours
+from gai_core.reports.charts import IntervalChart
+from gai_core.reports.deck.canvas import ACCENT, BODY, Box, Deck, Text, add_card, add_text
+from gai_core.reports.deck.curves import curve_chart
+from gai_core.reports.deck.grids import Grid
+from gai_core.reports.deck.intervals import interval_charts
+from gai_core.reports.document import Document, Section
+from gai_core.reports.tables import Table
+
+T = TypeVar("T")
+
+_PANEL_WIDTH, _PADDING = 232, 14
+_CHART = Box(BODY.left, BODY.top, BODY.width - _PANEL_WIDTH - 12, BODY.height)
+_PANEL = Box(BODY.left + BODY.width - _PANEL_WIDTH, BODY.top, _PANEL_WIDTH, BODY.height)
+
+
+def deck(document: Document) -> bytes:
+    made = Deck(document)
+    made.cover(document.title, [document.subtitle, document.stamp])
+    _summary(made, document)
+    _study(made, document)
+    for section in document.findings:
+        _section(made, section)
+    _method(made, document)
+    return made.content()
+
+
+def _numbered(topic: str, pages: Sequence[T]) -> Iterator[tuple[str, T]]:
+    for number, page in enumerate(pages, start=1):
+        yield topic + f" ({number} of {len(pages)})" * (len(pages) > 1), page
+
+
+def _slides(made: Deck, topic: str, title: str, pages: Sequence[T]) -> Iterator[tuple[Any, T]]:
+    return ((made.slide(own, title), page) for own, page in _numbered(topic, pages))
+
+
+def _summary(made: Deck, document: Document) -> None:
+    sections = document.summary
+    title = next((each for each in sections[:-1] if each.headline), sections[0]).title
+    box = BODY.first(BODY.height - 38 * bool(document.warnings))
+    grids = [
+        _summary_grid(sections, size, padding)
+        for size, padding in ((18, 22), (17, 15), (16, 9), (14, 5))
+    ]
+    grid = next((each for each in grids if each.height <= box.height), grids[-1])
+    for slide, page in _slides(made, "Summary", title, grid.pages(box.height)):
+        page.draw(slide, box)
+        if document.warnings:
+            text = f"Before acting on this, see {counted(len(document.warnings), 'caveat')} at the end."
+            strip = BODY.below(BODY.height - 30)
+            add_card(slide, strip, [Text(text, 13, colours.WARNING)], 7, colours.WARNING_GROUND)
+
+
+def _summary_grid(sections: Sequence[Section], size: float, padding: float) -> Grid:
+    lines = [
+        [
+            [Text(each.topic, size - 3, colours.MUTED)]
+            + [Text(each.headline, size + 9, ACCENT, bold=True)] * bool(each.headline),
+            [
+                Text(each.title, size + 2, bold=True, after=2),
+                Text(each.sentence, size - 2, colours.MUTED),
+            ],
+        ]
+        for each in sections
+    ]
+    return Grid([170, BODY.width - 170], lines, padding=padding)
+
+
+def _study(made: Deck, document: Document) -> None:
+    section, box = document.study, BODY.below(124)
+    pages: list[Grid | None] = [
+        page for table in section.tables for page in _fitted(table, box).pages(box.height)
+    ]
+    width = (BODY.width - 3 * 12) / 4
+    for slide, page in _slides(made, section.topic, section.title, pages or [None]):
+        add_text(
+            slide,
+            BODY.first(30),
+            [Text(section.sentence, 15 if len(section.sentence) < 130 else 12)],
+        )
+        for at, (name, count) in enumerate(document.counts):
+            texts = [Text(f"{count:,}", 30, ACCENT, bold=True), Text(name, 14, colours.MUTED)]
+            add_card(slide, Box(BODY.left + at * (width + 12), BODY.top + 34, width, 78), texts, 11)
+        if page:
+            page.draw(slide, box)
+
+
+def _fitted(table: Table, box: Box) -> Grid:
+    """In the largest type at which the table fits the box, or else the smallest."""
+    grids = [Grid.of(table, box.width, *look) for look in ((16, 8), (14, 5), (12, 4))]
+    return next((grid for grid in grids if grid.height <= box.height), grids[-1])
+
+
+def _section(made: Deck, section: Section) -> None:
+    if section.chart is None:
+        _plain_section(made, section)
+        return
+    if isinstance(section.chart, IntervalChart):
+        charts = interval_charts(section.chart, _CHART)
+    else:
+        charts = [(curve_chart(section.chart, _CHART), set())]
+    left_over: dict[str, None] = {}
+    for topic, (chart, groups) in _numbered(section.topic, charts):
+        own = section.about(groups) if len(charts) > 1 else section
+        slide, (panel, overflow) = made.slide(topic, own.title), _panel(own)
+        chart.draw(slide, f"{own.title}. {own.sentence}")
+        add_card(slide, _PANEL, panel, _PADDING)
+        left_over |= dict.fromkeys(overflow)
+    if left_over:
+        _list(made, f"{section.topic}: more caveats", section.title, list(left_over))
+
+
+def _panel(section: Section) -> tuple[list[Text], list[str]]:
+    """The text beside a chart, and any caveats that would not fit even in small type."""
+
+    def texts(size: float, caveats: Sequence[str]) -> list[Text]:
+        headline = Text(section.headline, 36 if len(section.headline) < 11 else 24, ACCENT, True, 4)
+        return [
+            *[headline] * bool(section.headline),
+            Text(section.sentence, size, after=14),
+            *(Text(caveat, max(size - 4, 11), colours.MUTED, after=7) for caveat in caveats),
+        ]
+
+    caveats = list(section.small_print)
+    for count in range(len(caveats), -1, -1):
+        for size in (16, 15, 14, 13, 12):
+            tried = texts(size, caveats[:count])
+            needed = sum(text.height(_PANEL.width - 2 * _PADDING) for text in tried)
+            if needed <= _PANEL.height - 2 * _PADDING:
+                return tried, caveats[count:]
+    return texts(10, ()), caveats
+
+
+def _plain_section(made: Deck, section: Section) -> None:
+    texts = [Text(section.sentence, 16 if section.tables else 20, after=6)]
+    texts += [Text(caveat, 13, colours.MUTED, after=4) for caveat in section.caveats]
+    taken = sum(text.height(BODY.width) for text in texts)
+    box = BODY.below(taken + 8)
+    pages: list[Grid | None] = [
+        page for table in section.tables for page in _fitted(table, box).pages(box.height)
+    ]
+    for slide, page in _slides(made, section.topic, section.title, pages or [None]):
+        add_text(slide, BODY.first(taken), texts)
+        if page:
+            page.draw(slide, box)
+
+
+def _method(made: Deck, document: Document) -> None:
+    _list(made, "Method", document.method_title, document.method)
+    if document.warnings:
+        title = f"{counted(len(document.warnings), 'caveat')} to keep in mind"
+        _list(made, "Caveats", title, document.warnings)
+    rows = (*document.settings.rows, *(("Note on the data", note) for note in document.notes))
+    pages = _fitted(replace(document.settings, rows=rows), BODY).pages(BODY.height)
+    for slide, page in _slides(
+        made, "Settings", "These settings give the same results again", pages
+    ):
+        page.draw(slide, BODY)
+        slide.notes_slide.notes_text_frame.text = document.saved_settings
+
+
+def _list(made: Deck, topic: str, title: str, items: Sequence[str]) -> None:
+    grids = [
+        Grid(
+            [38, BODY.width - 38],
+            [
+                [[Text(str(number), size + 2, ACCENT, bold=True)], [Text(item, size)]]
+                for number, item in enumerate(items, start=1)
+            ],
+            padding=padding,
+        )
+        for size, padding in ((18, 12), (16, 9), (14, 7))
+    ]
+    grid = next((each for each in grids if each.height <= BODY.height), grids[-1])
+    for slide, page in _slides(made, topic, title, grid.pages(BODY.height)):
+        page.draw(slide, BODY)

@@ -1,0 +1,103 @@
+"""The names that a client sees.
+
+Names are swapped in the model's terms before any sentence is written, never in finished text,
+where a level called "a" would corrupt every other word.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from gai_core.analysis import Result
+from gai_core.data.names import unused
+from gai_core.data.terms import Attribute, Term
+from gai_core.reports.tables import Table
+
+
+@dataclass(frozen=True)
+class Names:
+    """Display names for the answer's column, the attributes and their levels. No two collide."""
+
+    columns: Mapping[str, str]
+    levels: Mapping[str, Mapping[str, str]]
+
+    @classmethod
+    def of(cls, result: Result) -> "Names":
+        report, levels = result.study.report, renamable(result)
+        return cls(
+            apart(levels, report.names),
+            {name: apart(own, report.levels.get(name, {})) for name, own in levels.items()},
+        )
+
+    def column(self, name: str) -> str:
+        return self.columns.get(name, name)
+
+    def level(self, column: str, level: str) -> str:
+        return self.levels.get(column, {}).get(level, level)
+
+    def attribute(self, attribute: Attribute) -> Attribute:
+        name, reference = attribute.name, attribute.reference
+        return replace(
+            attribute,
+            name=self.column(name),
+            levels=tuple(self.level(name, level) for level in attribute.levels),
+            reference=reference and self.level(name, reference),
+        )
+
+
+def renamable(result: Result) -> dict[str, tuple[str, ...]]:
+    """Each column that is shown by name, with its levels."""
+    found = {attribute.name: attribute.levels for attribute in result.design.attributes}
+    if split := result.study.decisions.split:
+        found.setdefault(split, ())
+    if result.study.family != "choice":
+        found[result.study.outcome] = result.design.categories
+    return found
+
+
+def displayed(result: Result) -> Result:
+    """The same fits under their display names, for writing and drawing only."""
+    report, outcome = result.study.report, result.study.outcome
+    if not (report.names or report.levels):
+        return result
+    names = Names.of(result)
+    design = replace(
+        result.design,
+        terms=tuple(_term(term, names, outcome) for term in result.design.terms),
+        categories=tuple(names.level(outcome, each) for each in result.design.categories),
+    )
+    study = result.study.model_copy(update={"outcome": names.column(outcome)})
+    return Result(study, design, result.estimator)
+
+
+def term_names(result: Result) -> dict[str, str]:
+    return dict(zip(result.terms, displayed(result).terms, strict=True))
+
+
+def with_term_names(table: Table, result: Result) -> Table:
+    """A table whose first column may hold terms."""
+    shown = term_names(result)
+    rows = tuple((shown.get(str(first), first), *rest) for first, *rest in table.rows)
+    return replace(table, rows=rows)
+
+
+def _term(term: Term, names: Names, outcome: str) -> Term:
+    if term.attribute is None:
+        own = Term(term.name.removeprefix(f"{term.category}: ") if term.category else term.name)
+    else:
+        own = names.attribute(term.attribute).terms[_place(term, term.attribute)]
+    if term.category is None:
+        return own
+    category = names.level(outcome, term.category)
+    return replace(own, name=f"{category}: {own.name}", category=category)
+
+
+def _place(term: Term, attribute: Attribute) -> int:
+    return [each.level for each in attribute.terms].index(term.level)
+
+
+def apart(originals: Iterable[str], wanted: Mapping[str, str]) -> dict[str, str]:
+    """Each name as it is shown, numbered if another is shown the same."""
+    shown: dict[str, str] = {}
+    for name in originals:
+        shown[name] = unused(wanted.get(name, "").strip() or name, shown.values())
+    return shown

@@ -1,0 +1,41 @@
+"""The kinds of export, by file ending. Each one's library is loaded only when it is asked for."""
+
+import re
+from pathlib import PurePath
+
+from gai_core.errors import InputError
+from gai_core.reports.document import Document
+
+MEDIA_TYPES = {
+    ".pptx": "application/vnd.openxmlformats-officedocument.presentationml.presentation",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".html": "text/html",
+}
+
+
+def ending_of(path: PurePath) -> str:
+    if path.suffix.lower() not in MEDIA_TYPES:
+        raise InputError(
+            f'"{path.name}" names no kind of report. End it in .pptx for a deck, .xlsx for a '
+            "workbook or .html for a web page."
+        )
+    return path.suffix.lower()
+
+
+def file_stem(title: str) -> str:
+    """A title as a file name that every system takes."""
+    return "-".join(re.findall(r"\w+", title.lower()))[:60] or "study"
+
+
+def export(document: Document, ending: str) -> bytes:
+    if ending == ".pptx":
+        from gai_core.reports.deck.slides import deck
+
+        return deck(document)
+    if ending == ".xlsx":
+        from gai_core.reports.workbook import workbook
+
+        return workbook(document)
+    from gai_core.reports.web_page import web_page
+
+    return web_page(document)
