@@ -6,10 +6,15 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from gai_core import InputError, Study, __version__, analyse, read_table
+from gai_core import InputError, Study, __version__, analyse
+from gai_core.data.files.limits import check_bytes
+from gai_core.data.table import SourceFile
+from gai_core.project import Project, is_project, sample_title
 from gai_core.reports.csv_file import as_csv
+from gai_core.reports.exports import ending_of, export
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -40,24 +45,69 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser window")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     run = commands.add_parser("run", help="print a study's estimates as CSV", allow_abbrev=False)
-    run.add_argument("data", type=Path, metavar="DATA", help="the data file")
-    run.add_argument("--study", type=Path, required=True, help="the settings, as JSON")
+    run.add_argument("data", type=Path, metavar="DATA", help="the data file, or a saved project")
+    run.add_argument("--study", type=Path, help="the settings, as JSON (a project has its own)")
     run.add_argument("--ai-file", type=Path, help="a second file, with the AI's answers")
     run.add_argument("--embeddings", type=Path, help='a .npy file, read as the column "embedding"')
+    run.add_argument(
+        "--report",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="also write a deck (.pptx), workbook (.xlsx) or web page (.html); may be repeated",
+    )
     return parser
 
 
 def _run(options: argparse.Namespace) -> int:
-    study = Study.from_json(options.study.read_bytes())
-    table = read_table(
-        options.data, study.reading, ai_file=options.ai_file, embeddings=options.embeddings
-    )
+    _check_reports(options)
+    project = _project(options)
+    table = project.table()
     _tell("Note", table.notes)
-    result = analyse(table.frame, study)
+    result = analyse(table.frame, project.study)
     _tell("Note", result.notes)
     _tell("Warning", result.warnings)
+    if options.report:
+        from gai_core.reports.content.assemble import Evidence, assemble
+
+        simulated = bool(project.simulated or sample_title(project.data))
+        document = assemble(Evidence.gather(result, table.frame, simulated=simulated))
+        for path in options.report:
+            path.write_bytes(export(document, ending_of(path)))
     sys.stdout.write(as_csv(result.estimates))
     return 0
+
+
+def _check_reports(options: argparse.Namespace) -> None:
+    """Before the analysis, so that a slip costs no wait and no data."""
+    inputs = [path for path in (options.data, options.ai_file) if path]
+    for path in options.report:
+        ending_of(path)
+        if not path.parent.is_dir():
+            raise InputError(f'There is no folder "{path.parent}" for the report. Make it first.')
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f'The report would overwrite the data in "{path}". Pick another name.')
+
+
+def _project(options: argparse.Namespace) -> Project:
+    """Whatever is given beside a saved project takes the place of the project's own."""
+    data = _file(options.data)
+    given = {
+        role: _file(path) for role in ("ai_file", "embeddings") if (path := vars(options)[role])
+    }
+    study = Study.from_json(options.study.read_bytes()) if options.study else None
+    if is_project(data):
+        saved = Project.open(data)
+        return replace(saved, study=study or saved.study, simulated=saved.simulated, **given)
+    if study is None:
+        raise InputError("A data file needs its settings. Add --study SETTINGS.json.")
+    return Project(study, data, simulated=None, **given)
+
+
+def _file(path: Path) -> SourceFile:
+    check_bytes(path.name, path.stat().st_size)
+    return SourceFile(path.name, path.read_bytes())
 
 
 def _tell(kind: str, messages: Sequence[str]) -> None:

@@ -1,0 +1,143 @@
+"""A saved project: the data files as they came, and the settings, in one ZIP file.
+
+It holds data only. Opening one runs nothing and writes nothing. docs/exports.md has the format.
+"""
+
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path, PurePath
+from typing import Any
+
+from gai_core.data.files.limits import check_bytes
+from gai_core.data.read import read_table
+from gai_core.data.table import SourceFile, Table
+from gai_core.errors import InputError, quoted
+from gai_core.study import Study
+from gai_core.version import __version__
+
+ENDING = ".gai"
+FORMAT = "GAI Workbench project"
+FORMAT_VERSION = 1
+_INDEX, _STUDY = "project.json", "study.json"
+_ROLES = ("data", "ai_file", "embeddings")
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    KeyError,
+    TypeError,
+    ValueError,
+    RuntimeError,
+)
+
+
+@dataclass(frozen=True)
+class Project:
+    """`simulated` is the sample's title if the data is one of the simulated samples."""
+
+    study: Study
+    data: SourceFile
+    ai_file: SourceFile | None = None
+    embeddings: SourceFile | None = None
+    simulated: str | None = None
+
+    @classmethod
+    def open(cls, file: SourceFile) -> "Project":
+        try:
+            with zipfile.ZipFile(BytesIO(file.content)) as archive:
+                return cls._read(archive, file.name)
+        except InputError:
+            raise
+        except _DAMAGE:
+            raise InputError(
+                f'"{file.name}" is damaged, or is not a GAI Workbench project. Download or copy '
+                "it again, or open the original data file."
+            ) from None
+
+    def table(self) -> Table:
+        reading = self.study.reading
+        return read_table(self.data, reading, ai_file=self.ai_file, embeddings=self.embeddings)
+
+    def to_bytes(self) -> bytes:
+        files = {role: file for role in _ROLES if (file := getattr(self, role))}
+        index = {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "saved_by": __version__,
+            "files": {role: file.name for role, file in files.items()},
+            "simulated": self.simulated,
+        }
+        members = {
+            _INDEX: json.dumps(index, indent=2).encode(),
+            _STUDY: self.study.to_json().encode(),
+        }
+        members |= {f"files/{role}": file.content for role, file in files.items()}
+        saved = BytesIO()
+        with zipfile.ZipFile(saved, "w") as archive:
+            for name, content in members.items():
+                # With no date, the same project is always the same bytes.
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        return saved.getvalue()
+
+    @classmethod
+    def _read(cls, archive: zipfile.ZipFile, name: str) -> "Project":
+        def member(path: str) -> bytes:
+            size = archive.getinfo(path).file_size
+            check_bytes(name, size)
+            with archive.open(path) as opened:
+                return opened.read(size + 1)
+
+        index = json.loads(member(_INDEX))
+        _check_version(index, name)
+        names, simulated = index["files"], index.get("simulated")
+        files = {
+            role: SourceFile(str(names[role]), member(f"files/{role}"))
+            for role in _ROLES
+            if role in names
+        }
+        title = str(simulated) if simulated else None
+        return cls(Study.from_json(member(_STUDY)), simulated=title, **files)
+
+
+def is_project(file: SourceFile) -> bool:
+    """By its ending, or, if it was renamed, by the name of its first member."""
+    is_named = PurePath(file.name).suffix.lower() == ENDING
+    return is_named or (file.content.startswith(b"PK") and file.content[30:42] == _INDEX.encode())
+
+
+def check_columns(study: Study, table: Table, name: str) -> None:
+    """Saved settings suit another file only if it has all their columns."""
+    wanted = dict.fromkeys(filter(None, [*study.columns, study.decisions.split]))
+    if missing := [column for column in wanted if column not in table.frame.columns]:
+        spare = [column for column in table.frame.columns if column not in wanted]
+        hint = f" Its other columns are {quoted(spare, 12)}." if spare else ""
+        raise InputError(
+            f'These settings need {quoted(missing, 30)}, which "{name}" lacks.{hint} Rename its '
+            "columns to match, or open it without the settings."
+        )
+
+
+def sample_title(file: SourceFile) -> str | None:
+    """The title of the simulated sample that this file is, byte for byte."""
+    package = Path(__file__).resolve().parent
+    for folder in (package / "_app" / "sample_data", package.parent / "sample_data"):
+        if (folder / "catalogue.json").is_file():
+            for name, entry in json.loads((folder / "catalogue.json").read_bytes()).items():
+                path = folder / f"{name}.csv"
+                if path.stat().st_size == len(file.content) and path.read_bytes() == file.content:
+                    return str(entry["title"])
+    return None
+
+
+def _check_version(index: Any, name: str) -> None:
+    if index["format"] != FORMAT or index["version"] < 1:
+        raise ValueError
+    if index["version"] > FORMAT_VERSION:
+        raise InputError(
+            f'"{name}" was saved by a newer GAI Workbench, in format {index["version"]}. This '
+            f"release reads format {FORMAT_VERSION}. Update GAI Workbench to open it."
+        )
