@@ -1,4 +1,66 @@
-from pages.widgets import needs, steps
+"""Step 4: what matters, what it is worth and what to charge."""
+
+from functools import partial
+
+import streamlit as st
+
+from gai_core.reports.content import decisions
+from gai_core.reports.content.groups import groups_section
+from gai_core.reports.content.view import WHOLE_MARKET, View
+from gai_core.reports.estimates import STABILISED_TRADE
+from pages.widgets import (
+    controls,
+    decision_inputs,
+    needs,
+    presenting,
+    show,
+    simulator,
+    state,
+    steps,
+)
+
+GROUPS = "Compare groups"
 
 steps.begin("decisions")
-needs.result()
+result = needs.result()
+view = View(result)
+show.warnings([*result.design.warnings, *decisions.absent_methods(view)])
+decision_inputs.basics(view)
+if not (parts := decisions.parts(view)):
+    st.info(
+        "There is nothing to base a decision on. It needs a model with an estimate and an attribute."
+    )
+    steps.link("model")
+    st.stop()
+if view.lead.endswith("stabilised"):
+    st.caption(STABILISED_TRADE)
+
+part = controls.view(
+    st.segmented_control,
+    "Question",
+    "decision",
+    next(iter(parts)),
+    options=[*parts, GROUPS],
+    required=True,
+    label_visibility="collapsed",
+)
+if part == GROUPS:
+    decision_inputs.split(view)
+    if groups := presenting.groups(result):
+        compared = partial(groups_section, view, groups)
+        presenting.sections([state.from_fit(GROUPS, compared, result.study)])
+else:
+    if part == decisions.PART_WORTHS:
+        decision_inputs.part_worth_scale()
+    elif part == decisions.SIMULATOR:
+        simulator.editor(view)
+    elif part == decisions.PRICE:
+        decision_inputs.pricing(view)
+    elif part == decisions.PREDICTION:
+        decision_inputs.profile(view)
+    sections = state.from_fit(f"decisions: {part}", parts[part], result.study)
+    # The editor above has just shown the products.
+    presenting.sections(sections[1:] if part == decisions.SIMULATOR else sections)
+if view.attributes:
+    st.caption(WHOLE_MARKET)
+steps.button("labels_saved")

@@ -1,4 +1,102 @@
-from pages.widgets import needs, steps
+"""Step 6: a deck, a workbook and a web page for the client, and a project file for later."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from gai_core.project import ENDING
+from gai_core.reports.content.assemble import Evidence, assemble, default_title
+from gai_core.reports.content.view import View
+from gai_core.reports.exports import MEDIA_TYPES, export, file_stem
+from pages.widgets import (
+    decision_inputs,
+    needs,
+    presenting,
+    renaming,
+    saved_work,
+    show,
+    state,
+    steps,
+)
+
+REPORTS = {
+    ".pptx": ("PowerPoint deck", "Ready to present, with charts that you can edit."),
+    ".xlsx": ("Excel workbook", "Every figure as a number, with the checks."),
+    ".html": ("Web page", "One file with interactive charts. It opens offline."),
+}
+
+
+def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None:
+    st.markdown(f"**{name}**")
+    st.caption(about)
+    st.download_button(
+        f"Download the {name.split()[-1].lower()}",
+        build,
+        file_stem(document.title) + ending,
+        MEDIA_TYPES.get(ending, "application/octet-stream"),
+        type="primary" if ending == ".pptx" else "secondary",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
 
 steps.begin("export")
-needs.result()
+result = needs.result()
+groups = presenting.groups(result)
+with st.container(horizontal=True):
+    presenting.control(
+        st.text_input,
+        "Title",
+        "report",
+        "title",
+        placeholder=default_title(result),
+        max_chars=150,
+        help="On the cover, and in the files' names.",
+    )
+    if View(result).price:
+        decision_inputs.currency()
+    presenting.control(
+        st.color_picker,
+        "Accent colour",
+        "report",
+        "accent",
+        help="For the cover and headings. Each method keeps its own colour in the charts.",
+    )
+with st.expander("Rename attributes and levels"):
+    renaming.editor(result, groups)
+
+project = state.from_fit("project", saved_work.current_project, result.study)
+evidence = Evidence(
+    result,
+    needs.table().frame,
+    needs.checks(result),
+    needs.saving(result),
+    groups,
+    simulated=bool(project.simulated),
+)
+document = state.from_fit("report", lambda: assemble(evidence), result.study)
+
+st.subheader("For the client", anchor=False)
+for column, (ending, (name, about)) in zip(
+    st.columns(3, border=True), REPORTS.items(), strict=True
+):
+    with column:
+        card(name, about, partial(export, document, ending), ending)
+st.caption(
+    "Each records the settings, seed, version and sample sizes. None holds respondents' rows."
+)
+with st.expander("What they say"):
+    show.bullets(f"{section.topic}. {section.title}" for section in document.findings)
+    show.warnings(document.warnings)
+
+st.subheader("For later", anchor=False)
+left, right = st.columns(2, border=True)
+with left:
+    about = (
+        "The data and every setting. It holds respondents' answers, so keep it as safe as the data."
+    )
+    card("Project", about, project.to_bytes, ENDING)
+with right:
+    about = "No data. Apply them to the next wave's file on the Data page."
+    card("Settings", about, result.study.to_json().encode, ".json")

@@ -1,0 +1,56 @@
+"""What the Decisions and Export pages share: their settings, their sections and the groups."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+from gai_core import InputError, Result
+from gai_core.insights.decisions.groups import Groups, by_group
+from gai_core.reports.document import Section
+from pages.widgets import controls, needs, show, state
+
+
+def change(part: str, **fields: Any) -> None:
+    """Change some of the study's `decisions` or `report` settings. That never refits."""
+    state.change(**{part: state.setting(part).replace(**fields)})
+
+
+def control(
+    widget: controls.Widget, label: str, part: str, name: str, shown: Any = ..., **options: Any
+) -> Any:
+    """A widget for one such setting. `shown` stands in for a value that is left to a default."""
+    value = getattr(state.setting(part), name) if shown is ... else shown
+    return controls.bound(
+        widget, label, f"{part} {name}", value, lambda new: change(part, **{name: new}), **options
+    )
+
+
+def groups(result: Result) -> Groups | None:
+    """The analysis by the study's split column, if it has one that works."""
+    column, frame = result.study.decisions.split, needs.table().frame
+    if not column:
+        return None
+    try:
+        with show.progress_bar() as progress:
+            return state.from_fit(
+                "groups", lambda: by_group(frame, result, column, progress), column
+            )
+    except InputError as problem:
+        show.warnings([str(problem)])
+        return None
+
+
+def sections(found: Iterable[Section]) -> None:
+    for section in found:
+        st.subheader(show.plain(section.title), anchor=False)
+        st.markdown(show.plain(section.sentence))
+        if section.chart:
+            show.chart(section.chart, section.topic.lower().replace(" ", "-"), titled=False)
+        for caveat in section.small_print:
+            st.caption(show.plain(caveat))
+        if section.tables:
+            with st.expander("The figures"):
+                for table in section.tables:
+                    st.caption(show.plain(table.caption))
+                    show.table(table.texts())
