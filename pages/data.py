@@ -10,6 +10,7 @@ from pages.widgets import (
     reading_choices,
     reading_questions,
     samples,
+    saved_work,
     second_file,
     show,
     state,
@@ -34,6 +35,7 @@ intake.uploader(
     help="CSV, Excel, SPSS, Stata, Parquet or a Qualtrics export, just as you saved it. It needs "
     "the human answer (blank where there is none). The AI's answers may come in a second file.",
 )
+saved_work.opener()
 table, files, draft = state.table(), state.files(), intake.draft()
 with st.container():
     if draft and draft.problem:
