@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gai_core.data import columns, estimable
+from gai_core.data import alike, columns, estimable
 from gai_core.data.answers import Answers, read_answers
 from gai_core.data.choices import read_choices
 from gai_core.data.covariates import Coded, by_category, code_covariates
@@ -21,7 +21,7 @@ from gai_core.engine.arrays import Flags, Floats, per_alternative, side_by_side
 from gai_core.engine.families import FAMILIES
 from gai_core.engine.model import Model
 from gai_core.engine.sample import Features, Sample
-from gai_core.engine.scaling import standardise, standardised, unscaling
+from gai_core.engine.scaling import standardise, unscaling
 from gai_core.errors import InputError, counted, listed, quoted
 from gai_core.study import Study
 
@@ -86,7 +86,7 @@ def build_design(frame: pd.DataFrame, study: Study) -> Design:
     answered = answers.answered
     _check_ai_coverage(frame, study, units, answers, remarks)
     coded = code_covariates(frame, study, units, answered)
-    model, unscale, covariates = _scaled_model(coded, study, units, len(answers.categories))
+    model, unscale, covariates, shape = _scaled_model(coded, study, units, len(answers.categories))
     terms = by_category(coded.terms, answers.categories) if answers.categories else coded.terms
     sample = Sample(
         model=model,
@@ -99,6 +99,7 @@ def build_design(frame: pd.DataFrame, study: Study) -> Design:
         ai=read_ai_output(frame, study, units, answers.prediction, model, remarks),
         weights=read_weights(frame, study, units, remarks),
         chances=read_chances(frame, study, units, answered),
+        prior_shape=shape,
     )
     estimable.check_sample(sample, terms, study, remarks)
     return Design(
@@ -191,8 +192,8 @@ def _check_overlap(name: str, given: Flags, answered: Flags) -> None:
 
 def _scaled_model(
     coded: Coded, study: Study, units: Units, categories: int
-) -> tuple[Model, Floats, Features]:
-    """The model on scaled columns, the way back from them, and the learner's covariates."""
+) -> tuple[Model, Floats, Features, Floats]:
+    """The model on scaled columns, the way back, the learner's covariates, and the prior shape."""
     X, slopes, family = coded.X, coded.slopes, FAMILIES[study.family]
     shown = None if units.shown.all() else units.shown
     none = units.none if units.none.any() else None
@@ -202,14 +203,19 @@ def _scaled_model(
         unscale = unscaling(centre, spread, None if none is None else 0, +1)
     else:
         unscale = unscaling(centre, spread, 0, -1)
-    inputs = X
-    if coded.references.shape[2]:
-        inputs = side_by_side([X, standardised(coded.references, shown, none)])
+    inputs, references = X, coded.references
+    reference_spread: Floats = np.zeros(0)
+    if count := references.shape[2]:
+        reference_spread = standardise(references, np.ones(count, dtype=bool), shown, none)[1]
+        inputs = side_by_side([X, references])
+        inputs *= alike.learner_scale(coded)
+    shape = alike.prior_shape(coded, spread, reference_spread, categories)
     if not categories:
-        return Model(family, X, slopes, shown), unscale, Features(inputs, np.zeros((len(X), 0)))
+        covariates = Features(inputs, np.zeros((len(X), 0)))
+        return Model(family, X, slopes, shown), unscale, covariates, shape
     blocks = categories - 1
     expanded = per_alternative(X[:, 0], categories, first=1)
     expanded -= expanded.mean(axis=1, keepdims=True)
     constants = per_alternative(X[:, 0, :1], categories, first=1)
     model = Model(family, expanded, np.tile(slopes, blocks))
-    return model, np.kron(np.eye(blocks), unscale), Features(constants, inputs[:, 0, 1:])
+    return model, np.kron(np.eye(blocks), unscale), Features(constants, inputs[:, 0, 1:]), shape

@@ -80,6 +80,7 @@ class Sample:
     `respondent` (n,) groups units for the variance, and `person` (n,) for the folds. They differ
     only when a respondent was drawn twice. `covariates.own` begins with the model's intercept or
     constants. `unscale` (d, d) turns coefficients of `model` into the columns' own units.
+    `prior_shape` (d, d) is their covariance under shrinkage, up to a factor.
     """
 
     model: Model
@@ -92,6 +93,7 @@ class Sample:
     ai: AIOutput
     weights: Floats
     chances: Floats | None = None
+    prior_shape: Floats | None = None
 
     def take(self, units: Integers) -> "Sample":
         return replace(

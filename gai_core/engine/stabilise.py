@@ -1,4 +1,6 @@
-"""Shrinkage whose strength the data decide."""
+"""Shrinkage whose strength the data decide. docs/labels-saved.md gives the recipe."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,11 +10,57 @@ from gai_core.engine.solver import Loss
 from gai_core.engine.variance import respondent_scores
 
 FEWEST_SLOPES = 3
-_ROUNDS = 5
+_ROUNDS = 3
 _SPREADS = np.geomspace(0.02, 3, 30)
 # Half-Cauchy(0.5), times the spacing of a logarithmic grid.
 _LOG_PRIOR = np.log(_SPREADS / (1 + (_SPREADS / 0.5) ** 2))
-_PATTERN_SPREAD = 0.3
+# How far the effects may follow the AI's pattern. Zero lets the data set a wrong pattern aside.
+_PATTERN_SPREADS = np.array([0, 0.3])
+_PATTERN_LOG_PRIOR = np.log([[0.25], [0.75]])
+
+
+@dataclass(frozen=True)
+class _Prior:
+    """Flat constants, and `pick` @ beta ~ N(0, s^2 I + u u'), for u one of the `leans` (l, p).
+
+    `pick` (p, d) picks out the slopes, as combinations that are independent under the prior.
+    """
+
+    pick: Floats
+    leans: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, pattern: Floats | None) -> "_Prior":
+        slopes = sample.model.slopes
+        pick: Floats = np.eye(len(slopes))[slopes]
+        if sample.prior_shape is not None:
+            root = np.linalg.cholesky(sample.prior_shape[np.ix_(slopes, slopes)])
+            pick = np.linalg.solve(root, pick)
+        if pattern is None or not pattern[slopes].any():
+            return cls(pick, np.zeros((1, len(pick))))
+        lean = pick @ pattern
+        return cls(pick, np.outer(_PATTERN_SPREADS, lean / np.sqrt(np.mean(lean**2))))
+
+    def update(self, estimate: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
+        """Averaged over s and u: the posterior mean (d,), its covariance (d, d), and the matrix
+        (d, d) that turns `estimate` into the amount by which it was pulled in."""
+        pick, leans = self.pick, self.leans
+        values, vectors = np.linalg.eigh(
+            pick @ variance @ pick.T + leans[..., None] * leans[:, None]
+        )
+        rotate = vectors.mT @ pick
+        # These have the shape (leans, spreads, p).
+        precision = 1 / (np.maximum(values, 0)[:, None] + _SPREADS[:, None] ** 2)
+        rotated = (rotate @ estimate)[:, None]
+        log_weight = _LOG_PRIOR + (np.log(precision) - precision * rotated**2).sum(axis=2) / 2
+        log_weight += _PATTERN_LOG_PRIOR[: len(leans)]
+        weight = np.exp(log_weight - log_weight.max())
+        weight /= weight.sum()
+        gain = rotate @ variance
+        pull = ((gain.mT * (weight[:, None] @ precision)) @ rotate).sum(axis=0)
+        gaps = ((precision * rotated) @ gain).reshape(weight.size, -1) - pull @ estimate
+        covariance = variance - pull @ variance + (gaps.T * weight.ravel()) @ gaps
+        return estimate - pull @ estimate, covariance, pull
 
 
 def stabilise(
@@ -25,41 +73,26 @@ def stabilise(
     correction: float,
     centred: bool,
 ) -> tuple[Floats, Floats]:
-    """The posterior mean (d,) and covariance (d, d) on scaled columns.
+    """The stabilised estimate (d,) and the covariance (d, d) of its error, on scaled columns.
 
     `pattern` (d,) is the fit to the AI's answers alone, and `unit` the scale of the outcome.
     """
-    model, beta = sample.model, pilot
-    slopes, d = model.slopes, len(pilot)
-    lean = np.zeros(slopes.sum())
-    if pattern is not None and pattern[slopes].any():
-        lean = _PATTERN_SPREAD * pattern[slopes] / np.sqrt(np.mean(pattern[slopes] ** 2))
+    model, beta, d = sample.model, pilot, len(pilot)
+    prior = _Prior.of(sample, pattern)
     for _ in range(_ROUNDS):
         mean = model.mean(beta)
         residual = loss.residual(mean)
         hessian = model.hessian(mean, loss.weight)
         bread = np.linalg.inv(hessian + 1e-8 * hessian.diagonal().max() * np.eye(d))
         scores = respondent_scores(sample, residual, centred)
+        meat = correction * scores.T @ scores
         # The full sandwich is too noisy to shrink by, so only its overall size is used.
-        dispersion = correction * np.sum(bread * (scores.T @ scores)) / d
+        smooth = bread * np.sum(bread * meat) / d
         estimate = beta - bread @ model.total_score(residual)
-        beta, covariance = _posterior(estimate / unit, bread * dispersion / unit**2, sample, lean)
+        beta, covariance, pull = prior.update(estimate / unit, smooth / unit**2)
         beta = beta * unit
-    return beta, covariance * unit**2
-
-
-def _posterior(
-    estimate: Floats, variance: Floats, sample: Sample, lean: Floats
-) -> tuple[Floats, Floats]:
-    """Under slopes ~ N(0, s^2 I + lean lean') and flat constants, averaged over s."""
-    slopes = sample.model.slopes
-    eigenvalues, vectors = np.linalg.eigh(variance[np.ix_(slopes, slopes)] + np.outer(lean, lean))
-    precision = 1 / (np.maximum(eigenvalues, 0) + _SPREADS[:, None] ** 2)
-    rotated, gain = estimate[slopes] @ vectors, variance[:, slopes] @ vectors
-    log_weight = _LOG_PRIOR + (np.log(precision).sum(axis=1) - precision @ rotated**2) / 2
-    weight = np.exp(log_weight - log_weight.max())
-    weight /= weight.sum()
-    means = estimate - (precision * rotated) @ gain.T
-    gaps = means - weight @ means
-    covariance = variance - (gain * (weight @ precision)) @ gain.T + (gaps.T * weight) @ gaps
-    return weight @ means, covariance
+    # For the intervals, the noise that shrinking lets through is taken from the full sandwich,
+    # and the bias that effects of this size would suffer is allowed for.
+    kept, bias = np.eye(d) - pull, pull @ beta
+    noise = kept @ (bread @ meat @ bread - smooth) @ kept.T
+    return beta, covariance * unit**2 + noise + np.outer(bias, bias)
