@@ -3,7 +3,18 @@
 from gai_core.analysis import Result, analyse
 from gai_core.data.read import read_table
 from gai_core.errors import InputError
+from gai_core.insights.backtest.run import backtest
+from gai_core.insights.planner.plan import plan
 from gai_core.study import Study
 from gai_core.version import __version__
 
-__all__ = ["InputError", "Result", "Study", "__version__", "analyse", "read_table"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Study",
+    "__version__",
+    "analyse",
+    "backtest",
+    "plan",
+    "read_table",
+]

@@ -1,8 +1,27 @@
-"""Step 5: how many human answers the AI saved."""
+"""Step 5: how many human answers the AI saved, a backtest of that, and a plan for next time."""
 
-from pages.widgets import needs, saving_view, steps
+import streamlit as st
+
+from pages.widgets import backtest_view, controls, needs, planner_view, saving_view, steps
 
 steps.begin("labels_saved")
 result = needs.result()
-saving_view.render(result)
-steps.button("export")
+parts = {
+    "This study": saving_view.render,
+    "Backtest": backtest_view.render,
+    "Planner": planner_view.render,
+}
+if not result.counts.ai_only_answers:
+    # A pilot has no AI-only answers, and so no saving of its own.
+    del parts["This study"]
+part = controls.view(
+    st.segmented_control,
+    "Show",
+    "labels saved part",
+    next(iter(parts)),
+    options=list(parts),
+    required=True,
+    label_visibility="collapsed",
+)
+parts[part](result)
+steps.button("export", primary=part != "Backtest" or backtest_view.finished() is not None)

@@ -1,0 +1,1 @@
+"""The backtest: every method on smaller studies drawn from the human answers."""

@@ -1,0 +1,116 @@
+"""The margin of error that a mix of respondents would give, and the mixes that are best."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from gai_core.analysis import Result
+from gai_core.engine.arrays import Flags, Floats
+from gai_core.errors import InputError, quoted
+from gai_core.insights.precision import Precision
+from gai_core.insights.saving import OVERALL
+
+MOST_PEOPLE = 10_000_000
+_CANDIDATES = 20_000
+_ALMOST_NO_HUMANS = 1e-6
+
+
+@dataclass(frozen=True)
+class Margins:
+    """With h human respondents among N, the variance is (`alone` - `left`) / N + `left` / h.
+
+    `gain_is_clear` says whether `left` is below `alone` by more than chance. `crowding` is the
+    number of respondents whose answers would only just equal the model's terms.
+    """
+
+    alone: float
+    left: float
+    gain_is_clear: bool
+    confidence: float
+    fewest: int
+    crowding: float = 0.0
+
+    def margin(self, humans: ArrayLike, everyone: ArrayLike) -> Floats:
+        """Half an interval's width. Human-only is the case where `everyone` is `humans`."""
+        humans, everyone = np.asarray(humans, dtype=float), np.asarray(everyone, dtype=float)
+        variance = (self.alone - self.left) / everyone + self.left / humans
+        return self._reach(humans, everyone > humans) * np.sqrt(variance)
+
+    def everyone_for(self, humans: Floats, margin: float) -> Floats:
+        """The least N that reaches a margin with each number of humans, or infinity."""
+        room = (margin / self._reach(humans, True)) ** 2 - self.left / humans
+        with np.errstate(divide="ignore"):
+            needed = np.ceil((self.alone - self.left) / room.clip(0))
+        return np.maximum(needed, humans + 1)
+
+    def humans_alone_for(self, margin: float) -> int:
+        """The fewest people who reach a margin with no AI, or one more than `MOST_PEOPLE`."""
+        low, high = self.fewest, MOST_PEOPLE + 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (
+                (low, middle) if self.margin(middle, middle) <= margin else (middle + 1, high)
+            )
+        return low
+
+    def candidates(self, most: int) -> Floats:
+        """Numbers of humans to try: all of them, or a fine selection when they are very many."""
+        if most <= _CANDIDATES:
+            return np.arange(self.fewest, most + 1.0)
+        return np.unique(np.geomspace(self.fewest, most, _CANDIDATES).round())
+
+    def plateau(self, humans: int, within: float) -> int:
+        """The AI-only respondents at which the margin is `within` a share of its floor."""
+        everyone = (self.alone - self.left) * humans / (self.left * ((1 + within) ** 2 - 1))
+        return max(ceil(everyone) - humans, 0)
+
+    def _reach(self, humans: Floats, with_ai: Flags | bool) -> Floats:
+        """Student's t, widened for a small study. GAI pays again for its learner's terms: the
+        power of three was found by simulation (benchmarks/planner.py)."""
+        inflation = (1 - self.crowding / humans) ** np.where(with_ai, -3, -1)
+        return stdtrit(humans - 1, (1 + self.confidence) / 2) * np.sqrt(inflation)
+
+
+def why_no_plan(result: Result) -> str:
+    """Why the planner cannot work from this study, or ""."""
+    if result.study.labelling != "random":
+        return (
+            "The planner is for a next study whose humans are picked at random. In this one they "
+            "were not, so its precision is no guide to that."
+        )
+    if reason := result.reason("primary"):
+        return f"The planner starts from the human-only fit, and there is none. {reason}"
+    if not (result.fit("primary").std_error > 1e-9 * np.abs(result.fit("primary").beta)).all():
+        return "The model fits the human answers exactly, so there is no margin of error to plan."
+    return ""
+
+
+def margins_of(result: Result, term: str = OVERALL) -> Margins:
+    """For one term, in its own units. Overall, human-only's margin today counts as 1."""
+    if reason := why_no_plan(result):
+        raise InputError(reason)
+    if term != OVERALL and term not in result.terms:
+        raise InputError(f'There is no term "{term}". Pick from {quoted(result.terms, 12)}.')
+    counts, precision = result.counts, Precision(result.estimator.first)
+    alone, left = precision.per_respondent()
+    quantile = result.fit("primary").quantile(result.study.confidence)
+    crowding = len(alone) * counts.human_respondents / counts.human_answers
+    if term == OVERALL:
+        weight = (counts.human_respondents - crowding) / quantile**2 / alone / len(alone)
+    else:
+        weight = np.array(result.terms) == term
+    own, human = (precision.parts(name, _ALMOST_NO_HUMANS) @ weight for name in ("gai", "primary"))
+    ratio = own.sum() / human.sum()
+    error = np.linalg.norm(own - ratio * human) / human.sum()
+    return Margins(
+        float(alone @ weight),
+        # A perfect AI would leave nothing, and the best number of AI respondents would be endless.
+        float(max(left @ weight, 1e-4 * alone @ weight)),
+        bool(ratio + quantile * error < 1),
+        result.study.confidence,
+        max(10, result.study.folds, ceil(10 * crowding)),
+        crowding,
+    )
