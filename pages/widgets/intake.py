@@ -9,7 +9,7 @@ from gai_core import InputError
 from gai_core.data.guess import guess_roles
 from gai_core.data.one_file import file_facts
 from gai_core.data.questions import OpenQuestion, Question
-from gai_core.data.table import FileFacts, SourceFile
+from gai_core.data.table import FileFacts, SourceFile, Table
 from gai_core.reading import Reading
 from pages.widgets import state
 
@@ -42,6 +42,7 @@ def draft() -> Draft | None:
 
 def attempt(files: state.Files, reading: Reading) -> None:
     before = state.table()
+    is_guessed = before is not None and state.sample() is None and _is_as_guessed(before)
     try:
         state.load(files, reading)
     except InputError as error:
@@ -54,8 +55,14 @@ def attempt(files: state.Files, reading: Reading) -> None:
         return
     dismiss()
     table = state.table()
-    if before is not None and table is not None and table.roles and table.roles != before.roles:
+    # A guess made before -99 was known to be a code may be wrong. The user's own choices stay.
+    if before and table and (is_guessed or (table.roles and table.roles != before.roles)):
         state.change(**guess_roles(table.frame, table.roles))
+
+
+def _is_as_guessed(table: Table) -> bool:
+    guess = state.from_table("guessed roles", lambda: guess_roles(table.frame, table.roles))
+    return all(state.setting(name) == value for name, value in guess.items())
 
 
 def dismiss() -> None:

@@ -53,6 +53,8 @@ class _FileChoices:
             self._file()
         with st.container(horizontal=True):
             self._layout()
+        if self.guessed.task_columns or self.chosen.task_columns or self._asks_for_tasks:
+            self._task_columns()
         with st.container(horizontal=True):
             for kind in _TYPES:
                 self._column_type(kind)
@@ -62,6 +64,10 @@ class _FileChoices:
             "keep_all_rows",
             help="Tick this if real answers were left out.",
         )
+
+    @property
+    def _asks_for_tasks(self) -> bool:
+        return "task_columns" in self.draft.problem
 
     def _file(self) -> None:
         if self.facts.sheets:
@@ -98,10 +104,6 @@ class _FileChoices:
                 placeholder=f"Guessed: {', '.join(found)}",
                 help="As they appear in the column names. An answer of 1 means the first.",
             )
-        elif layout == "qualtrics" or (
-            self.draft.question and "task_columns" in self.draft.problem
-        ):
-            self._task_columns()
         self._widget(
             st.multiselect,
             "Codes for a missing answer",
@@ -126,7 +128,8 @@ class _FileChoices:
             picked = {**self.chosen.task_columns, name: st.session_state[key]}
             self._store("task_columns", {stem: own for stem, own in picked.items() if own})
 
-        with st.form(key + " form", border=False):
+        form = st.form(key + " form", border=False)
+        with form.container(horizontal=True, vertical_alignment="bottom"):
             st.multiselect(
                 f'Columns for "{show.plain(name)}", in task order',
                 self.facts.columns,

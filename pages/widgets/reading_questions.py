@@ -11,6 +11,8 @@ _MOST_QUESTIONS = 4
 
 def waiting(draft: intake.Draft) -> None:
     """Why the last upload or change could not be read, and the way back."""
+    names = (file.name for file in vars(draft.files).values() if file)
+    st.markdown(f"Not read yet: **{show.plain(' with '.join(names))}**")
     if draft.question:
         _ask(draft, draft.question, "open", blocking=True)
     else:

@@ -43,6 +43,12 @@ def test_cells_of_mixed_kinds():
     assert '"size" mixes dates' in notes(table)
 
 
+@pytest.mark.parametrize(("cell", "told"), [("#N/A", "errors"), ("=1+1", "no saved result")])
+def test_cells_without_a_value_are_reported(cell, told):
+    table = read_table(workbook(Data=[*ROWS, [4, cell]]))
+    assert values(table, "y") == [0, 1, 1, None] and told in notes(table)
+
+
 def test_merged_cells_hold_for_every_row():
     book = openpyxl.Workbook()
     for row in [["id", "y"], [1, 0], [None, 1], [2, 1], [None, 0]]:

@@ -86,6 +86,7 @@ def test_another_column_settles_the_decimal_mark():
         (["1", "2", "-99"], -99, None),
         (["1", "7", "999"], 999, None),
         ([*"123456789", "about 7"], "about 7", None),
+        ([*"12" * 50, "about 2"], "about 2", None),
         (["$5", "€6"], "€6", 6),
     ],
 )
@@ -120,6 +121,7 @@ def test_names_are_trimmed_and_made_unique():
         "id   y\n 1   0\n 2   1\n 3   1\n",
         'id, y, z\n1, 0, "a, b"\n2, 1, c\n3, 1, c\n',
         'id,y,z\n1,0,5" screen\n2,1\n3,1,"Big" one\n',
+        "id,y,price\n-,-,$\n1,0,2\n2,1,2\n3,1,2\n",
         "id,y\nWho?,Did you buy?\n1,0\n2,1\n3,1\n",
     ],
 )

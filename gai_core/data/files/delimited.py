@@ -13,13 +13,13 @@ import pyarrow.csv
 
 from gai_core.data.files import limits
 from gai_core.data.files.encoding import ENCODINGS, to_utf8
-from gai_core.data.files.header import HEAD_ROWS, Header, find_header
+from gai_core.data.files.header import HEAD_ROWS, Header, find_header, row_numbers
 from gai_core.data.files.numbers import is_number
 from gai_core.data.files.raw import TEXT, RawTable
 from gai_core.data.files.rows import named_columns
 from gai_core.data.questions import Log
 from gai_core.data.table import SourceFile
-from gai_core.errors import InputError, counted, listed
+from gai_core.errors import InputError, counted
 from gai_core.reading import FileReading
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -189,7 +189,7 @@ def _read_ragged(body: bytes, separator: str, width: int, above: int, log: Log) 
     if short:
         log.note(
             f"Found {counted(len(short), 'row')} with fewer values than there are columns "
-            f"(row {listed(short)}). The last columns were taken as blank there."
+            f"({row_numbers(short)}). The last columns were taken as blank there."
         )
     return [pa.concat_arrays(part) for part in parts]
 

@@ -31,7 +31,7 @@ def mostly_numbers(
             keep,
             Option("Read it as numbers, ignoring the signs", as_numbers),
         )
-    elif len(numeric) >= 8 and sum(numeric) >= 0.8 * sum(counts[:-1]):
+    elif sum(numeric) >= (0.8 if len(numeric) >= 8 else 0.98) * sum(counts[:-1]):
         log.doubt(
             f'"{name}" holds numbers, but also {quoted(words, 3)}, so it was read as text. '
             "Should it be numbers?",

@@ -53,7 +53,7 @@ def find_header(head: Sequence[Row], reading: FileReading, log: Log) -> Header:
         return Header(names, [], number)
     log.note(
         f"Skipped {counted(extra, 'row')} of question texts, units or import codes under the "
-        f"column names (row {listed(range(number + 1, number + extra + 1))})."
+        f"column names ({row_numbers(range(number + 1, number + extra + 1))})."
     )
     labels = list(head[number])
     if names[:1] == ["V1"] and labels[0].casefold() == "responseid":
@@ -75,6 +75,10 @@ def tidy_names(names: Sequence[str], log: Log) -> list[str]:
     if repeats:
         log.note(f"Some column names are repeated. The later ones are now {quoted(repeats)}.")
     return list(tidy)
+
+
+def row_numbers(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
 
 def _filled(row: Row) -> int:
@@ -141,4 +145,7 @@ def _count_label_rows(names: Row, below: Sequence[Row]) -> int:
         for name, cell in zip(names, row, strict=True)
     )
     words = [row[p] for p in _numeric_columns(rest) if row[p].casefold() not in MISSING_WORDS]
-    return int(echoes > 0 or row[0].casefold() == "responseid" or _filled(words) >= 2)
+    # A word in one numeric column may be a refusal; a bare sign or bracket there is a unit.
+    has_unit = any(re.fullmatch(r"[$€£¥%]|[(\[].+[)\]]", word) for word in words)
+    is_qualtrics = row[0].casefold() == "responseid"
+    return int(echoes > 0 or has_unit or is_qualtrics or _filled(words) >= 2)

@@ -8,12 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gai_core.data.files.header import Header, tidy_names
+from gai_core.data.files.header import Header, row_numbers, tidy_names
 from gai_core.data.files.numbers import MISSING_WORDS, is_number, parse
 from gai_core.data.files.raw import RawTable, as_text, distinct, is_blank, is_text
 from gai_core.data.names import squeezed
 from gai_core.data.questions import Log
-from gai_core.errors import counted, listed, quoted
+from gai_core.errors import counted, quoted
 from gai_core.reading import FileReading
 
 _TOTAL = r"(?i)^(.* )?(sub-?)?totals?:?$"
@@ -54,7 +54,7 @@ def named_columns(
             texts = [next(filter(None, _row(raw, place)))[:40] for place in extra[:3]]
             log.note(
                 f"Left out {counted(len(extra), 'row')} of totals, footnotes or repeated column "
-                f"names (row {listed(raw.first_row + place for place in extra)}): {quoted(texts)}."
+                f"names ({row_numbers([raw.first_row + place for place in extra])}): {quoted(texts)}."
             )
             unwanted[extra] = True
     raw = raw.without_rows(unwanted)

@@ -2,12 +2,11 @@
 
 import datetime
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import IO, Any
+from typing import Any
 
 import pyarrow as pa
 
@@ -17,6 +16,7 @@ from gai_core.data.files.kinds import damaged, locked
 from gai_core.data.files.numbers import written
 from gai_core.data.files.raw import TEXT, RawTable
 from gai_core.data.files.rows import named_columns
+from gai_core.data.files.xlsx_parts import inspect_xlsx
 from gai_core.data.questions import Log, Option
 from gai_core.data.table import SourceFile
 from gai_core.errors import InputError, counted, quoted
@@ -27,7 +27,7 @@ def read_workbook(file: SourceFile, reading: FileReading, log: Log) -> tuple[Raw
     import python_calamine as calamine
 
     try:
-        _check_size(file)
+        inspect_xlsx(file, log)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         sheets = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
         names = tuple(sheet.name for sheet in sheets)
@@ -52,36 +52,6 @@ def read_workbook(file: SourceFile, reading: FileReading, log: Log) -> tuple[Raw
     cells = [_column([row[p] for row in body], name, log) for p, name in enumerate(header.names)]
     raw = named_columns(header, cells, reading, log)
     return replace(raw, sheets=names), f'a workbook, sheet "{sheet.name}"'
-
-
-def _check_size(file: SourceFile) -> None:
-    """The reader sets memory aside for a sheet's whole rectangle, so measure that first."""
-    if not file.content.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                with archive.open(name) as stream:
-                    span = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(2000))
-                    if span and _column_number(span[1]) * int(span[2]) > limits.MOST_CELLS:
-                        stream.seek(0)
-                        limits.check_shape(*_filled_extent(stream))
-
-
-def _filled_extent(sheet: IO[bytes]) -> tuple[int, int]:
-    """The last row and column with a value. The stated span also counts formatted blanks."""
-    rows, letters, rest = 0, set(), b""
-    while block := sheet.read(4 * limits.MEGABYTE):
-        cells = re.findall(rb' r="([A-Z]+)(\d+)"[^>/]*><(?:\w+:)?[vfi]', rest + block)
-        letters |= {column for column, _ in cells}
-        rows = max([rows, *(int(row) for _, row in cells[-1:])])
-        rest = block[-200:]
-    return rows, max(map(_column_number, letters), default=0)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _choose_sheet(
