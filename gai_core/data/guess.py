@@ -56,7 +56,10 @@ def guess_roles(frame: pd.DataFrame, settled: Mapping[str, Any] | None = None) -
     claim("ai_prediction", sorted(labels, key=lambda name: bool(_REASON.search(name))))
     others = [name for name in free if name in ai or _words(name) == "confidence"]
     roles.setdefault("ai_features", (*others, *lists, *grouped))
-    roles.setdefault("ai_text", tuple(texts))
+    # Text that only the humans have is their own comment, not the AI's.
+    alone = ~has_answer(frame[roles["outcome"]])
+    written = (name for name in texts if not alone.any() or frame[name][alone].notna().any())
+    roles.setdefault("ai_text", tuple(written))
     tasks = _tasks(frame, roles)
     roles.setdefault("family", _family(frame[roles["outcome"]], tasks))
     candidates = [name for name in free if name not in others]

@@ -105,6 +105,7 @@ def _keys(draft: intake.Draft, ours: tuple[str, ...], theirs: tuple[str, ...]) -
             list(pairs),
             store,
             options=list(dict.fromkeys([*ours, *pairs])),
+            placeholder="Guessed from the ids",
             help="The columns that together say which answer a row belongs to.",
         )
         for name, other in pairs.items():

@@ -1,4 +1,5 @@
 import datetime
+import io
 
 import numpy as np
 import openpyxl
@@ -8,6 +9,7 @@ import pytest
 from gai_core.data.files import limits
 from gai_core.data.questions import OpenQuestion
 from gai_core.data.read import read_table
+from gai_core.data.table import SourceFile
 from gai_core.errors import InputError
 from gai_core.reading import Reading
 from tests.reading import saving
@@ -120,3 +122,10 @@ def test_parquet_keeps_lists_orders_and_long_ids():
     assert values(table, "id") == [str(2**60 + 1), None]
     assert list(table.frame["size"].cat.categories) == ["S", "L"]
     np.testing.assert_array_equal(np.stack(table.frame["vector"]), [[0.1, 0.2], [0.3, 0.4]])
+
+
+def test_single_precision_numbers_read_as_they_were_typed():
+    frame, stream = pd.DataFrame({"price": np.float32([4.99, np.nan]), "n": [1, 2]}), io.BytesIO()
+    frame.to_stata(stream, write_index=False)
+    for file in (SourceFile("a.dta", stream.getvalue()), saving.parquet_file(frame)):
+        assert values(read_table(file), "price") == [4.99, None]

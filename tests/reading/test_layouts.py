@@ -243,3 +243,11 @@ def test_a_reshaped_table_gives_one_result_in_any_order():
 def test_alternatives_numbered_from_zero():
     frame, positions = conjoint()
     check(csv_file(by_task(frame, positions - 1, labels=(0, 1, 2))))
+
+
+def test_columns_that_disagree_on_the_order_of_alternatives_are_a_question():
+    text = "ID,BUS_AV,CAR_AV,CAR_CO,BUS_CO,CHOICE\n1,1,1,5,2,1\n2,1,1,6,3,2\n"
+    with pytest.raises(OpenQuestion, match="1 = CAR and 2 = BUS"):
+        saving.read(text)
+    table = saving.read(text, alternatives=["CAR", "BUS"])
+    assert values(table, "CO") == [5, 2, 6, 3] and not table.questions

@@ -99,6 +99,12 @@ def test_a_doubt_is_raised_and_either_answer_ends_it(cells, kept, changed):
         assert values(answered, "x")[-1] == expected and not answered.questions
 
 
+def test_lists_of_answers_beside_decimal_points_are_a_question():
+    text = 'q,p\n"1,3",0.5\n2,0.7\n'
+    reading = read(text).questions[0].options[1].apply(Reading())
+    assert values(read_table(text_file(text), reading), "q") == ["1,3", "2"]
+
+
 def test_a_named_code_is_missing_everywhere_but_in_ids():
     table = read("id,q,why\n99,99,Refused\n2,1,price\n", missing=[99, "refused"])
     assert [values(table, n) for n in ("id", "q", "why")] == [[99, 2], [None, 1], [None, "price"]]
@@ -122,6 +128,7 @@ def test_names_are_trimmed_and_made_unique():
         'id, y, z\n1, 0, "a, b"\n2, 1, c\n3, 1, c\n',
         'id,y,z\n1,0,5" screen\n2,1\n3,1,"Big" one\n',
         "id,y,price\n-,-,$\n1,0,2\n2,1,2\n3,1,2\n",
+        "Who,Said,Said\nid,y,ai\n1,0,1\n2,1,1\n3,1,0\n",
         "id,y\nWho?,Did you buy?\n1,0\n2,1\n3,1\n",
     ],
 )

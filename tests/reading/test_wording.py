@@ -55,3 +55,10 @@ def test_a_conjoint_is_shown_back():
     assert overview.task_name(5) == "respondent 2, task 2"
     assert task.loc["brand"].tolist() == [*wide.loc[5, ["brand_1", "brand_2", "brand_3"]], ""]
     assert np.flatnonzero(task.loc["Human's choice"] != "") + 1 == wide.loc[5, "chosen"]
+
+
+def test_the_humans_own_comments_are_not_guessed_to_be_the_ais():
+    texts = [f"A long and thoughtful remark about the product, number {n}" for n in range(200)]
+    frame = pd.DataFrame({"bought": [0, 1] * 50 + [np.nan] * 100, "gpt": 1, "why": texts})
+    frame["comment"] = frame["why"].where(frame["bought"].notna())
+    assert guess_roles(frame)["ai_text"] == ("why",)

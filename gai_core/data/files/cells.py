@@ -168,6 +168,8 @@ class _Cleaner:
     def report(self) -> None:
         if self.decimal_commas:
             self.log.note(f"Read the comma as the decimal mark in {quoted(self.decimal_commas)}.")
+        if self.marks.are_mixed and self.decimal_commas:
+            doubts.commas_among_points(self.decimal_commas, self.log)
         if self.examples:
             self.log.note(f"Read written numbers as numbers: {listed(self.examples)}.")
         if self.respelled:

@@ -20,6 +20,10 @@ class DecimalMarks:
         by_separator = self._chosen is None and self._log.guesses.get("separator") == ","
         return self._chosen == "." or by_separator
 
+    @property
+    def are_mixed(self) -> bool:
+        return len(self._seen) > 1
+
     def saw(self, mark: str | None) -> None:
         if mark:
             self._seen.add(mark)

@@ -49,6 +49,15 @@ def level_or_missing(name: str, texts: Collection[str], log: Log) -> None:
         )
 
 
+def commas_among_points(names: Sequence[str], log: Log) -> None:
+    log.doubt(
+        f"Other columns use a decimal point, but {quoted(names)} has values like 1,3. They were "
+        "read as numbers. Are they lists of answers instead?",
+        Option("Numbers", {"column_types": dict.fromkeys(names, "number")}),
+        Option("Lists of answers", {"column_types": dict.fromkeys(names, "text")}),
+    )
+
+
 def unnamed_code(name: str, values: np.ndarray, log: Log) -> None:
     """A value such as -99 or 999 that lies far from all the others."""
     if not len(values):

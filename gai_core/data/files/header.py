@@ -91,8 +91,11 @@ def _guess_row(rows: Sequence[Row], log: Log) -> int:
     fullest = _filled(rows[found])
     for place in range(found + 1, min(len(rows) - 1, found + 30)):
         row, count = rows[place], _filled(rows[place])
+        under_groups = len(set(rows[place - 1])) <= 0.7 * count and len(set(row)) >= count
         set_apart = count == fullest and (
-            rows[found][0].startswith("# ") or (count <= 3 and not any(rows[place - 1]))
+            (place == found + 1 and under_groups)
+            or rows[found][0].startswith("# ")
+            or (count <= 3 and not any(rows[place - 1]))
         )
         if (count > fullest or set_apart) and _names_numbers(row, rows[place + 1 :]):
             found = place

@@ -12,7 +12,7 @@ from gai_core.data.files import limits
 from gai_core.data.files.header import tidy_names
 from gai_core.data.files.kinds import damaged, kind_of
 from gai_core.data.files.numbers import written
-from gai_core.data.files.raw import TEXT, RawTable, in_order
+from gai_core.data.files.raw import TEXT, RawTable, in_order, widened
 from gai_core.data.names import is_id_name
 from gai_core.data.questions import Log
 from gai_core.data.table import SourceFile
@@ -28,6 +28,8 @@ def read_labelled(file: SourceFile, reading: FileReading, log: Log) -> tuple[Raw
     declared, worded, partly = {}, [], []
     for name, own in zip(tidy_names(list(frame.columns), log), frame.columns, strict=True):
         values = frame[own]
+        if about.readstat_variable_types.get(own) == "float":
+            values = pd.Series(widened(pa.array(values.to_numpy("float32"))).to_numpy())
         if (missing := _declared_missing(values, about.missing_ranges.get(own, []))).any():
             declared[name] = int(missing.sum())
             values = values.mask(missing)

@@ -9,7 +9,7 @@ from gai_core.data.files import limits
 from gai_core.data.files.header import tidy_names
 from gai_core.data.files.kinds import damaged
 from gai_core.data.files.numbers import EXACT_UP_TO
-from gai_core.data.files.raw import TEXT, RawTable, in_order
+from gai_core.data.files.raw import TEXT, RawTable, in_order, widened
 from gai_core.data.questions import Log
 from gai_core.data.table import SourceFile
 from gai_core.reading import FileReading
@@ -47,7 +47,9 @@ def _plain(cells: pa.Array) -> pa.Array:
         # Long ids would lose digits as floats, which a blank among them would force.
         longest = pc.max(pc.abs(cells.cast(pa.float64(), safe=False))).as_py() or 0
         return cells.cast(TEXT if longest >= EXACT_UP_TO else pa.int64())
-    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+    if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
+        return widened(cells)
+    if pa.types.is_floating(kind):
         return cells.cast(pa.float64())
     if pa.types.is_boolean(kind):
         return pc.utf8_upper(cells.cast(TEXT))

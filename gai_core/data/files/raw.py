@@ -74,6 +74,11 @@ def end_to_end(parts: Sequence[pa.Array]) -> pa.Array:
     return pa.concat_arrays([_as_type(part, kind) for part in parts])
 
 
+def widened(cells: pa.Array) -> pa.Array:
+    """Single-precision numbers as they were typed: 4.99, not 4.98999977."""
+    return cells.cast(TEXT).cast(pa.float64())
+
+
 def in_order(texts: pa.Array, levels: Sequence[str]) -> pa.Array:
     order = pa.array(levels, TEXT)
     return pa.DictionaryArray.from_arrays(pc.index_in(texts, order), order, ordered=True)

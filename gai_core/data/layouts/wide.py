@@ -48,6 +48,8 @@ def reshape_wide(columns: Mapping[str, pa.Array], reading: FileReading, log: Log
     if best is None:
         return None
     if asked or best.is_sure:
+        if best.stems.is_named and not reading.alternatives:
+            _question_order(columns, best, log)
         return _reshape(columns, best, log)
     if best.stems.looks_like_offers or (best.answers and len(best.stems.attributes) > 1):
         log.doubt(
@@ -87,6 +89,35 @@ def _match(stems: Stems, columns: Mapping[str, pa.Array]) -> _Match:
     return _Match(stems, answers, bool(certain) and enough)
 
 
+def _question_order(columns: Mapping[str, pa.Array], match: _Match, log: Log) -> None:
+    """Numbers can stand for named alternatives only in some order, which the file does not give."""
+    answers = [name for name in match.answers if name in columns]
+    answers = answers[:1] + [name for name in answers if is_ai_name(name)]
+    numbered = [name for name in answers if any(map(is_number, distinct(columns[name])))]
+    if not numbered:
+        return
+    labels, names = match.stems.labels, list(columns)
+    orders = dict.fromkeys(
+        tuple(sorted(own, key=lambda label: names.index(own[label])))
+        for own in match.stems.columns.values()
+        if len(own) == len(labels)
+    )
+    options = [
+        Option(
+            listed((f"{place} = {label}" for place, label in enumerate(order, 1)), 8),
+            {"alternatives": list(order)},
+        )
+        for order in dict.fromkeys([labels, *orders])
+    ]
+    text = (
+        f'Which alternative does each number in "{numbered[0]}" stand for? Any other order can '
+        "be given as the list of alternatives."
+    )
+    if len(options) > 1:
+        raise log.stop(text, *options)
+    log.doubt(f"{text} They were read in the order of the columns.", *options)
+
+
 def _reshape(columns: Mapping[str, pa.Array], match: _Match, log: Log) -> Shaped:
     stems, labels = match.stems, match.stems.labels
     count = len(next(iter(columns.values())))
@@ -99,7 +130,7 @@ def _reshape(columns: Mapping[str, pa.Array], match: _Match, log: Log) -> Shaped
     origin, position = np.nonzero(shown)
     long = take(shared, origin)
     roles["alternative"] = unused("alternative", long)
-    ids = {name: long.pop(name) for name in roles.values() if name in long}
+    ids = {roles[role]: long.pop(roles[role]) for role in ("respondent", "task") if role in roles}
     ids[roles["alternative"]] = in_order(pa.array(labels, TEXT).take(position), labels)
     attributes, renamed = {}, {}
     for stem in stems.columns:
@@ -117,14 +148,6 @@ def _reshape(columns: Mapping[str, pa.Array], match: _Match, log: Log) -> Shaped
         f"Each row is a choice task between {listed(labels, 8)}. It was turned into one row per "
         f"alternative, with the columns {quoted(attributes, 8)}."
     )
-    numbered = [a for a in human[:1] if a in shared and any(map(is_number, distinct(shared[a])))]
-    if stems.is_named and numbered:
-        order = listed((f"{place} = {label}" for place, label in enumerate(labels, 1)), 8)
-        log.doubt(
-            f'The numbers in "{numbered[0]}" were read in the order of the columns: {order}. '
-            "If that is wrong, list the alternatives in their right order.",
-            Option("That order is right", {"alternatives": list(labels)}),
-        )
     return Shaped({**ids, **attributes, **long}, roles, origin)
 
 
