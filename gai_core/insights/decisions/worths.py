@@ -12,6 +12,8 @@ from gai_core.insights.decisions.price import Price
 from gai_core.insights.decisions.profiles import part_of, points_of
 
 _DRAWS = 4000
+# Levels within this many standard errors of each other may be truly tied.
+_NEAR_TIE = 3
 # An interval wider than this many times the highest price says nothing that anyone could use.
 _WILD = 5
 
@@ -34,29 +36,38 @@ def part_worths(
 def importance(coefficients: Coefficients, attributes: Sequence[Attribute], seed: int) -> Interval:
     """Each attribute's range of part-worths, as a share of the sum of the ranges.
 
-    Noise alone gives an attribute a range, so plain simulation would miss a true zero and
-    understate every other attribute. The error is therefore simulated twice, around the estimate
-    and around it with the doubtful attributes at zero, and the interval spans both.
+    Noise stretches a range wherever levels are nearly tied, so plain simulation would miss too
+    often. Each end of the interval takes the ranges that are least favourable to it.
     """
     blocks = [contrasts(coefficients.terms, each) for each in attributes]
+    if not any(_matters(coefficients, block) for block in blocks):
+        return Interval.unknown(len(blocks))
+    tail = (1 - coefficients.confidence) / 2
+    noise = _noise(coefficients.fit.covariance, seed) * coefficients.quantile / -ndtri(tail)
+    found = np.array([np.ptp(block @ coefficients.beta) for block in blocks])
+    least, most = np.stack([_possible_ranges(coefficients, b, noise) for b in blocks], axis=-1)
 
-    def shares(betas: Floats) -> Floats:
-        ranges = np.stack([np.ptp(betas @ block.T, axis=-1) for block in blocks], axis=-1)
-        return ranges / np.maximum(ranges.sum(axis=-1, keepdims=True), 1e-300)
+    def against(own: Floats, rivals: Floats) -> Floats:
+        # Clipping each rival at zero, and not their sum, would bring the bias back.
+        own, others = own.clip(0), (rivals.sum(axis=1, keepdims=True) - rivals).clip(0)
+        return own / np.maximum(own + others, 1e-300)
 
-    tails = (1 + np.array([-1, 1]) * coefficients.confidence) / 2
-    noise = _noise(coefficients.fit.covariance, seed) * coefficients.quantile / ndtri(tails[1])
-    beta, sober = coefficients.beta, coefficients.beta.copy()
-    doubtful = np.array([not _matters(coefficients, block) for block in blocks])
-    for block in (block for block, doubt in zip(blocks, doubtful, strict=True) if doubt):
-        sober[block.any(axis=0)] = 0
-    value = shares(beta)
-    ends = [*np.quantile(shares(beta + noise), tails, axis=0), value]
-    for centre in (beta, sober):
-        ends += list(value - np.quantile(shares(centre + noise) - shares(centre), tails, axis=0))
-    low, high = np.min(ends, axis=0).clip(0), np.max(ends, axis=0).clip(max=1)
-    interval = Interval(value, np.where(doubtful, 0, low), high)
-    return interval.unless(bool(doubtful.all()))
+    value = found / found.sum()
+    low = np.quantile(against(least, most), tail, axis=0)
+    high = np.quantile(against(most, least), 1 - tail, axis=0)
+    return Interval(value, np.minimum(low, value), np.maximum(high, value))
+
+
+def _possible_ranges(coefficients: Coefficients, block: Floats, noise: Floats) -> Floats:
+    """Draws (2, n) of an attribute's true range: if every near tie is a true tie, and if none is."""
+    worth, errors = block @ coefficients.beta, noise @ block.T
+    best, worst = worth.argmax(), worth.argmin()
+    top, bottom = (
+        np.abs(worth - worth[at]) <= _NEAR_TIE * np.sqrt(coefficients.variance(block - block[at]))
+        for at in (best, worst)
+    )
+    stretched = errors[:, top].max(axis=1) - errors[:, bottom].min(axis=1)
+    return np.ptp(worth) - np.array([stretched, errors[:, best] - errors[:, worst]])
 
 
 def willingness_to_pay(
@@ -86,6 +97,8 @@ def _noise(covariance: Floats, seed: int) -> Floats:
 def _matters(coefficients: Coefficients, block: Floats) -> bool:
     """Wald's test that an attribute has any effect."""
     own = np.flatnonzero(block.any(axis=0))
-    beta, covariance = coefficients.beta[own], coefficients.fit.covariance[np.ix_(own, own)]
-    statistic = beta @ np.linalg.pinv(covariance, hermitian=True) @ beta / len(own)
+    spread = coefficients.fit.std_error[own].clip(1e-150)
+    correlation = coefficients.fit.covariance[np.ix_(own, own)] / np.outer(spread, spread)
+    scores = coefficients.beta[own] / spread
+    statistic = scores @ np.linalg.pinv(correlation, hermitian=True) @ scores / len(own)
     return bool(statistic > fdtri(len(own), coefficients.fit.df, coefficients.confidence))
