@@ -24,7 +24,7 @@ GROUPS = "Compare groups"
 steps.begin("decisions")
 result = needs.result()
 view = View(result)
-show.warnings([*result.design.warnings, *decisions.absent_methods(view)])
+show.warnings(decisions.warnings_for(view))
 decision_inputs.basics(view)
 if not (parts := decisions.parts(view)):
     st.info(

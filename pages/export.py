@@ -10,6 +10,7 @@ from gai_core.reports.content.assemble import Evidence, assemble, default_title
 from gai_core.reports.content.view import View
 from gai_core.reports.exports import MEDIA_TYPES, export, file_stem
 from pages.widgets import (
+    backtest_view,
     decision_inputs,
     needs,
     presenting,
@@ -21,8 +22,8 @@ from pages.widgets import (
 )
 
 REPORTS = {
-    ".pptx": ("PowerPoint deck", "Ready to present, with charts that you can edit."),
-    ".xlsx": ("Excel workbook", "Every figure as a number, with the checks."),
+    ".pptx": ("Deck", "PowerPoint, ready to present, with charts that you can edit."),
+    ".xlsx": ("Workbook", "Excel, with every figure as a number and the checks."),
     ".html": ("Web page", "One file with interactive charts. It opens offline."),
 }
 
@@ -31,7 +32,7 @@ def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None
     st.markdown(f"**{name}**")
     st.caption(about)
     st.download_button(
-        f"Download the {name.split()[-1].lower()}",
+        f"Download the {name.lower()}",
         build,
         file_stem(document.title) + ending,
         MEDIA_TYPES.get(ending, "application/octet-stream"),
@@ -52,6 +53,8 @@ with st.container(horizontal=True):
         "title",
         placeholder=default_title(result),
         max_chars=150,
+        # Otherwise a click on a download, straight after typing, would get the old title.
+        live=True,
         help="On the cover, and in the files' names.",
     )
     if View(result).price:
@@ -74,8 +77,11 @@ evidence = Evidence(
     needs.saving(result),
     groups,
     simulated=bool(project.simulated),
+    backtest=backtest_view.finished(),
+    backtest_size=state.view("backtest size"),
 )
-document = state.from_fit("report", lambda: assemble(evidence), result.study)
+inputs = (result.study, evidence.backtest, evidence.backtest_size)
+document = state.from_fit("report", lambda: assemble(evidence), inputs)
 
 st.subheader("For the client", anchor=False)
 for column, (ending, (name, about)) in zip(

@@ -10,6 +10,10 @@ from gai_core.reports.charts import Chart
 from gai_core.reports.tables import Table
 
 
+class Alert(str):
+    """A caveat that is particular to these figures, and so is set to stand out."""
+
+
 @dataclass(frozen=True)
 class Detail:
     """The finding for one `group` of a chart's rows, for a slide that shows only some groups."""
@@ -40,8 +44,13 @@ class Section:
     details: tuple[Detail, ...] = ()
 
     @property
+    def alerts(self) -> tuple[str, ...]:
+        return tuple(caveat for caveat in self.caveats if isinstance(caveat, Alert))
+
+    @property
     def small_print(self) -> tuple[str, ...]:
-        return (*[self.chart_note] * bool(self.chart_note and self.chart), *self.caveats)
+        routine = (caveat for caveat in self.caveats if not isinstance(caveat, Alert))
+        return (*[self.chart_note] * bool(self.chart_note and self.chart), *routine)
 
     def about(self, groups: Container[str]) -> "Section":
         """With the finding that best suits these groups of the chart's rows."""

@@ -15,7 +15,7 @@ _GUIDE = "rgba(128,128,128,0.9)"
 _GRID = "rgba(128,128,128,0.18)"
 _FONT = 15
 _LABEL_WIDTH = 38
-_DARK_GROUND, _DARK_INK = "#0E1117", "#F0F2F6"
+_DARK_GROUND, _DARK_INK = "#171614", "#F0F2F6"
 # A letter's width as a share of a plot that is as narrow as a printed page.
 _LETTER = 0.0125
 
@@ -37,7 +37,7 @@ def figure(chart: Chart, *, dark: bool = False) -> go.Figure:
         paper_bgcolor=ground,
         plot_bgcolor=ground,
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": font},
+        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": font},
         modebar={"bgcolor": ground, "color": _GUIDE, "activecolor": ink},
         margin={"l": 10, "r": 25, "t": 50, "b": 10},
         hovermode="closest",
@@ -53,6 +53,7 @@ def figure(chart: Chart, *, dark: bool = False) -> go.Figure:
     drawn.update_xaxes(axis).update_yaxes(axis, title_standoff=24)
     if isinstance(chart, IntervalChart):
         _draw_intervals(drawn, chart)
+        _write_figures(drawn, chart, _row_positions(chart)[0], dark)
     else:
         _draw_curves(drawn, chart)
     return drawn
@@ -157,7 +158,29 @@ def _draw_intervals(drawn: go.Figure, chart: IntervalChart) -> None:
 
 
 def _spacing(chart: IntervalChart) -> int:
-    return 18 if chart.bars else 11
+    return 18 if chart.bars or _writes_all(chart) else 11
+
+
+def _writes_all(chart: IntervalChart) -> bool:
+    return len(chart.series) <= 2 and all(series.texts for series in chart.series)
+
+
+def _write_figures(drawn: go.Figure, chart: IntervalChart, centres: np.ndarray, dark: bool) -> None:
+    """In the right margin, beside their rows: every series' figures, or only the lead's."""
+    labels, widest = [], 0
+    for position, series in enumerate(chart.series):
+        if not (_writes_all(chart) or series.name == chart.lead):
+            continue
+        offset = _spacing(chart) * (position - (len(chart.series) - 1) / 2) * _writes_all(chart)
+        colour = series.style.colour
+        colour = colours.blend(colour, colours.WHITE, 0.35) if dark else colours.readable(colour)
+        look = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 8, "showarrow": False}
+        look["font"] = {"size": _FONT - 1, "color": colour}
+        for row, centre, text in zip(chart.rows, centres, series.texts, strict=False):
+            if not row.is_reference:
+                labels.append({"y": centre + offset, "text": plain(text), **look})
+                widest = max(widest, len(text))
+    drawn.update_layout(annotations=labels, margin_r=25 + 7.5 * widest)
 
 
 def _row_positions(chart: IntervalChart) -> tuple[np.ndarray, dict[float, str], float]:

@@ -28,7 +28,9 @@ class Axis:
             low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
         power = 10.0 ** math.floor(math.log10((high - low) / ticks))
         step = next(power * size for size in (1, 2, 5, 10) if power * size * ticks >= high - low)
-        return cls(math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step, step)
+        ends = (math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step, step)
+        # PowerPoint hides a label whose point is even a rounding error beyond the axis.
+        return cls(*(float(f"{end:.12g}") for end in ends))
 
     @property
     def decimals(self) -> int:

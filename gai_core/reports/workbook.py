@@ -162,8 +162,10 @@ def _findings(book: Any, document: Document, name: str, sections: Sequence[Secti
         sheet.text(section.topic, 10, colours.MUTED, bold=True)
         sheet.text(section.title, 14, sheet.accent, bold=True)
         sheet.text(section.sentence)
+        sheet.warnings(section.alerts)
         for caveat in section.caveats:
-            sheet.text(caveat, 10, colours.MUTED)
+            if caveat not in section.alerts:
+                sheet.text(caveat, 10, colours.MUTED)
         for table in tables:
             sheet.table(table)
     if len(sheet.header_rows) == 1:

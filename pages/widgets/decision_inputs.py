@@ -57,6 +57,7 @@ def currency() -> None:
         "report",
         "currency",
         max_chars=5,
+        live=True,
         placeholder="$, € or £",
         width=140,
         help="Written before each amount, here and in the exports.",
@@ -91,11 +92,10 @@ def pricing(view: View) -> None:
                 help="Its price is varied while the simulator's other products stay as they are.",
             )
         presenting.control(
-            st.number_input,
+            partial(st.number_input, value=None),
             "Unit cost",
             "decisions",
             "unit_cost",
-            value=None,
             min_value=0.0,
             format="%g",
             placeholder="Add one to see profit",
@@ -135,9 +135,9 @@ def split(view: View) -> None:
             "Repeat the analysis by",
             "decisions",
             "split",
-            options=list(dict.fromkeys(filter(None, [*possible, column]))),
-            index=None,
-            placeholder="Pick a column",
+            column or "",
+            options=list(dict.fromkeys(["", *possible, column or ""])),
+            format_func=lambda name: name or "No groups",
             width=280,
             help="Each group, such as a segment or a product, gets an analysis of its own.",
         )

@@ -45,6 +45,7 @@ def sections(found: Iterable[Section]) -> None:
     for section in found:
         st.subheader(show.plain(section.title), anchor=False)
         st.markdown(show.plain(section.sentence))
+        show.warnings(section.alerts)
         if section.chart:
             show.chart(section.chart, section.topic.lower().replace(" ", "-"), titled=False)
         for caveat in section.small_print:

@@ -14,6 +14,7 @@ from gai_core.reports.content.view import View
 from pages.widgets import controls, presenting, show, state
 
 _PER_ROW = 4
+_EVERYONE = "Everyone"
 
 
 def editor(view: View) -> None:
@@ -41,18 +42,20 @@ def value_input(
 ) -> None:
     """A level or a number for one attribute."""
     label = show.plain(view.name(attribute))
-    options: dict[str, Any] = {"placeholder": "Everyone"} if optional else {}
     if attribute.levels or (attribute.is_flag and value in (None, 0, 1)):
-        options |= {"options": points_of(attribute), "format_func": partial(view.text, attribute)}
         controls.bound(
-            st.selectbox, label, key, value, store, index=None if optional else 0, **options
+            st.selectbox,
+            label,
+            key,
+            "" if value is None else value,
+            lambda picked: store(None if picked == "" else picked),
+            options=[*[""] * optional, *points_of(attribute)],
+            format_func=lambda point: _EVERYONE if point == "" else view.text(attribute, point),
         )
         return
     low, high = (view.text(attribute, end) for end in points_of(attribute))
-    if optional:
-        options["value"] = None
     controls.bound(
-        st.number_input,
+        partial(st.number_input, value=None) if optional else st.number_input,
         label,
         key,
         value,
@@ -60,7 +63,7 @@ def value_input(
         step=step_of(attribute) / 2 if not attribute.logged else None,
         format="%g",
         help=show.plain(f"Tested from {low} to {high}."),
-        **options,
+        placeholder=_EVERYONE if optional else None,
     )
 
 

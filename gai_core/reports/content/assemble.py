@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from gai_core.analysis import Result
+from gai_core.insights.backtest.run import Backtest
 from gai_core.insights.checks import Check, run_checks
 from gai_core.insights.decisions.groups import Groups, by_group
 from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
 from gai_core.reports.content import overview
 from gai_core.reports.content.decisions import absent_methods, parts
 from gai_core.reports.content.groups import groups_section
-from gai_core.reports.content.labels_saved import saving_section
+from gai_core.reports.content.labels_saved import backtest_sections, saving_section
 from gai_core.reports.content.privacy import without_examples
 from gai_core.reports.content.view import WHOLE_MARKET, View
-from gai_core.reports.document import Document
+from gai_core.reports.document import Document, Section
 from gai_core.reports.estimates import STABILISED_TRADE
 from gai_core.reports.tables import Table
 
@@ -32,6 +33,8 @@ class Evidence:
     saved: LabelsSaved | None
     groups: Groups | None = None
     simulated: bool = False
+    backtest: Backtest | None = None
+    backtest_size: int | None = None
 
     @classmethod
     def gather(cls, result: Result, frame: pd.DataFrame, *, simulated: bool = False) -> "Evidence":
@@ -72,7 +75,7 @@ def assemble(evidence: Evidence) -> Document:
             result, is_key=not is_decided or bool(view.attributes and not view.price)
         ),
         decisions=tuple(decisions),
-        labels_saved=(saving_section(result, evidence.saved),),
+        labels_saved=_labels_saved(evidence),
         method_title=overview.method_title(result),
         method=(*overview.method_of(result), *[WHOLE_MARKET] * bool(view.attributes)),
         warnings=without_examples(_warnings(evidence, view), evidence.frame, result),
@@ -84,6 +87,14 @@ def assemble(evidence: Evidence) -> Document:
     )
 
 
+def _labels_saved(evidence: Evidence) -> tuple[Section, ...]:
+    by_precision = (saving_section(evidence.result, evidence.saved),)
+    if (found := evidence.backtest) is None:
+        return by_precision
+    size = evidence.backtest_size if evidence.backtest_size in found.setup.sizes else None
+    return (*by_precision * (evidence.saved is not None), *backtest_sections(found, size))
+
+
 def _warnings(evidence: Evidence, view: View) -> list[str]:
     result = evidence.result
     found = [*[SIMULATED] * evidence.simulated, *result.warnings]
@@ -91,7 +102,10 @@ def _warnings(evidence: Evidence, view: View) -> list[str]:
     found += absent_methods(view, among=hidden)
     found += [f"{c.question} {c.summary} {c.advice}" for c in evidence.checks if not c.passed]
     shown = (method for method in (*result.methods, *view.methods) if result.fit(method).ok)
-    return found + [STABILISED_TRADE] * any(method.endswith("stabilised") for method in shown)
+    tested = evidence.backtest.methods if evidence.backtest else ()
+    return found + [STABILISED_TRADE] * any(
+        name.endswith("stabilised") for name in (*shown, *tested)
+    )
 
 
 def _checks_table(checks: Sequence[Check]) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container
 
+from gai_core.analysis import CLIPPED_WARNING, NAIVE_WARNING
 from gai_core.names import METHODS
 from gai_core.reports.content import conjoint, market, outcomes, pricing, willingness
 from gai_core.reports.content.view import View
@@ -44,3 +45,9 @@ def absent_methods(view: View, among: Container[str] = METHODS) -> list[str]:
     return [
         f"No estimate from {METHODS[method]}. {view.result.reason(method)}" for method in absent
     ]
+
+
+def warnings_for(view: View) -> list[str]:
+    """The result's warnings, less those about methods that decisions do not show."""
+    others = ("No estimate from", NAIVE_WARNING, CLIPPED_WARNING)
+    return [*absent_methods(view), *(w for w in view.result.warnings if not w.startswith(others))]

@@ -15,7 +15,7 @@ from gai_core.reports.charts import Row
 from gai_core.reports.content import conjoint, market, outcomes, pricing, willingness
 from gai_core.reports.content.view import Figures, View, briefest, capital
 from gai_core.reports.display import apart
-from gai_core.reports.document import Detail, Section
+from gai_core.reports.document import Alert, Detail, Section
 from gai_core.reports.tables import COUNT, Number, Table
 
 TOPIC = "Groups compared"
@@ -170,7 +170,7 @@ def _caveats(groups: Groups, shown: dict[str, str], unusable: list[str]) -> tupl
         )
     if groups.blank:
         found.append(f"Left out {counted(groups.blank, 'answer')} with no group.")
-    return tuple(found)
+    return tuple(map(Alert, found))
 
 
 def _sizes(views: dict[str, View]) -> Table:

@@ -1,10 +1,14 @@
 """How many human answers the AI saved."""
 
+from dataclasses import replace
+
 from gai_core.analysis import Result
+from gai_core.insights.backtest.run import Backtest
 from gai_core.insights.saving import LabelsSaved, why_no_saving
 from gai_core.names import METHODS
+from gai_core.reports import backtest
 from gai_core.reports.display import with_term_names
-from gai_core.reports.document import Section
+from gai_core.reports.document import Alert, Section
 from gai_core.reports.savings import saving_chart
 from gai_core.reports.tables import COUNT, PERCENT, Number, Table
 
@@ -38,4 +42,34 @@ def saving_section(result: Result, saved: LabelsSaved | None) -> Section:
         headline=f"{overall.share:.0%}" if overall.is_clear else "",
         is_key=True,
         chart_note=note,
+    )
+
+
+def backtest_sections(found: Backtest, humans: int | None) -> tuple[Section, Section]:
+    """The verdict at one size, and then where the saving comes from."""
+    verdict, sources = found.verdict(humans), backtest.split_table(found, humans)
+    full = backtest.full_table(found)
+    # Simulation errors and p-values would make the table too wide to print.
+    kept = [at for at, header in enumerate(full.headers) if ":" not in header]
+    measures = Table(
+        tuple(full.headers[at] for at in kept),
+        tuple(tuple(row[at] for at in kept) for row in full.rows),
+        "Every method at every size",
+    )
+    return (
+        Section(
+            "Labels saved, in a backtest",
+            verdict.title,
+            verdict.sentence,
+            backtest.error_chart(found, humans),
+            (measures,),
+            (backtest.description(found), *map(Alert, found.warnings)),
+            is_key=True,
+        ),
+        Section(
+            "Where the saving comes from",
+            f"The AI {'beats' if verdict.ai_helps else 'does not clearly beat'} both no AI and a placebo",
+            sources.caption,
+            tables=(replace(sources, caption=""),),
+        ),
     )

@@ -16,7 +16,7 @@ from gai_core.reports.charts import METHOD_STYLES, Curve, CurveChart, Guide, Row
 from gai_core.reports.content.market import market_doubts
 from gai_core.reports.content.view import Figures, View, capital
 from gai_core.reports.content.willingness import price_doubt
-from gai_core.reports.document import Section
+from gai_core.reports.document import Alert, Section
 from gai_core.reports.geometry import Axis
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, Format, Number, Table
 
@@ -68,7 +68,8 @@ class Offer:
         """False for a group that was never shown one of the levels asked about."""
         products = products_of(self.view.top.result) if self.has_rivals else ()
         profiles = [each.profile for each in products] or [self.fixed]
-        return not any(unusable(self.view.attributes, profile) for profile in profiles)
+        is_alone = len(products) == 1 and not self.view.result.design.has_none
+        return not (is_alone or any(unusable(self.view.attributes, each) for each in profiles))
 
     @property
     def caveats(self) -> list[str]:
@@ -168,8 +169,10 @@ def elasticity_section(offer: Offer) -> Section:
 def best_prices(offer: Offer, cost: float | None) -> Figures:
     name = f"Best price for {'revenue' if cost is None else 'profit'}"
     by_method = {
-        method: Interval.of([demand.best_price(cost or 0)]).unless(np.array(not offer.is_possible))
-        for method, demand in offer.demands.items()
+        method: Interval.of([offer.demands[method].best_price(cost or 0)])
+        if offer.is_possible
+        else Interval.unknown(1)
+        for method in offer.view.methods
     }
     return Figures(offer.view, name, (Row(name),), by_method, offer.view.money, baseline=None)
 
@@ -218,8 +221,10 @@ def _beyond(view: View, price: Price, low: float, high: float) -> list[str]:
     if not sides:
         return []
     return [
-        f"The true best price may lie {' or '.join(sides)}, outside the range tested. "
-        "This study can't say how far."
+        Alert(
+            f"The true best price may lie {' or '.join(sides)}, outside the range tested. "
+            "This study can't say how far."
+        )
     ]
 
 

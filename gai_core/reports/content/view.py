@@ -24,6 +24,7 @@ from gai_core.names import METHODS
 from gai_core.presentation import Decisions
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 from gai_core.reports.display import Names
+from gai_core.reports.document import Alert
 from gai_core.reports.tables import Cell, Format, Number, Table
 
 _LONGEST_TITLE = 100
@@ -87,8 +88,9 @@ class View:
 
     @cached_property
     def money(self) -> Format:
-        highest = self.top.price.high if self.top.price else 1
-        decimals = 3 if highest < 1 else 2 if highest < 100 else 0
+        low, high = (self.top.price.low, self.top.price.high) if self.top.price else (0, 1)
+        is_coarse = high - low >= 100 and not (low % 1 or high % 1)
+        decimals = 3 if high < 1 else 0 if is_coarse else 2
         return Format(decimals, prefix=self.top.result.study.report.currency)
 
     def coefficients(self, method: str) -> Coefficients:
@@ -137,11 +139,12 @@ class View:
             f"({self.text(a, a.low)} to {self.text(a, a.high)}), so its figures are an extrapolation."
             for a in untested(self.attributes, used)
         ]
-        return found + [
+        found += [
             f'{whose} was saved with "{given[a.name]}" for {self.name(a)}, which this model '
             "cannot use, so the default stands in."
             for a in unusable(self.attributes, given)
         ]
+        return [Alert(text) for text in found]
 
 
 @dataclass(frozen=True)

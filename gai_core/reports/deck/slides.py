@@ -11,7 +11,7 @@ from gai_core.reports.deck.canvas import ACCENT, BODY, Box, Deck, Text, add_card
 from gai_core.reports.deck.curves import curve_chart
 from gai_core.reports.deck.grids import Grid
 from gai_core.reports.deck.intervals import interval_charts
-from gai_core.reports.document import Document, Section
+from gai_core.reports.document import Alert, Document, Section
 from gai_core.reports.tables import Table
 
 T = TypeVar("T")
@@ -125,10 +125,10 @@ def _panel(section: Section) -> tuple[list[Text], list[str]]:
         return [
             *[headline] * bool(section.headline),
             Text(section.sentence, size, after=14),
-            *(Text(caveat, max(size - 4, 11), colours.MUTED, after=7) for caveat in caveats),
+            *(_caveat(caveat, max(size - 4, 11)) for caveat in caveats),
         ]
 
-    caveats = list(section.small_print)
+    caveats = [*section.alerts, *section.small_print]
     for count in range(len(caveats), -1, -1):
         for size in (16, 15, 14, 13, 12):
             tried = texts(size, caveats[:count])
@@ -138,9 +138,14 @@ def _panel(section: Section) -> tuple[list[Text], list[str]]:
     return texts(10, ()), caveats
 
 
+def _caveat(text: str, size: float) -> Text:
+    is_alert = isinstance(text, Alert)
+    return Text(text, size, colours.WARNING if is_alert else colours.MUTED, is_alert, after=7)
+
+
 def _plain_section(made: Deck, section: Section) -> None:
     texts = [Text(section.sentence, 16 if section.tables else 20, after=6)]
-    texts += [Text(caveat, 13, colours.MUTED, after=4) for caveat in section.caveats]
+    texts += [_caveat(caveat, 13) for caveat in section.caveats]
     taken = sum(text.height(BODY.width) for text in texts)
     box = BODY.below(taken + 8)
     pages: list[Grid | None] = [
