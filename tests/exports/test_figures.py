@@ -1,0 +1,53 @@
+"""Charts as Plotly draws them."""
+
+import numpy as np
+import pytest
+
+from gai_core import analyse
+from gai_core.insights.saving import labels_saved
+from gai_core.reports import colours
+from gai_core.reports.figures import figure
+from gai_core.reports.geometry import curve_axes, gap_label
+from gai_core.reports.savings import saving_chart
+from tests.exports.studies import sample
+
+
+@pytest.fixture(scope="module")
+def chart():
+    return saving_chart(labels_saved(analyse(*sample("coffee_conjoint"))))
+
+
+def test_a_gaps_label_is_clear_of_every_curve(chart):
+    (x_axis, y_axis), (left, height) = curve_axes(chart), gap_label(chart, chart.gaps[0], 0.3)
+    under = np.linspace(left, left + 0.3 * (x_axis.high - x_axis.low))
+    assert left > chart.guides[0].x
+    for curve in chart.curves:
+        assert (
+            np.abs(y_axis.share(np.interp(under, curve.x, curve.y)) - y_axis.share(height)).min()
+            > 0.04
+        )
+
+
+def test_the_legend_has_each_curves_marker(chart):
+    listed = [trace.marker for trace in figure(chart).data if trace.showlegend is not False]
+    assert [(each.symbol, each.size) for each in listed] == [
+        (c.style.marker, 11) for c in chart.curves
+    ]
+
+
+def contrast(one, other):
+    darker, lighter = sorted(map(colours.luminance, (one, other)))
+    return (lighter + 0.05) / (darker + 0.05)
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_a_saved_picture_has_its_own_ground_and_strong_text(chart, dark):
+    layout = figure(chart, dark=dark).layout
+    for font in (layout.font, layout.legend.font, layout.xaxis.tickfont, layout.yaxis.title.font):
+        assert contrast(font.color, layout.paper_bgcolor) > 7
+
+
+@pytest.mark.parametrize("accent", ["#FFFFFF", "#FFFF00", "#000000", "#8A8A8A"])
+def test_any_accent_gives_readable_text(accent):
+    assert contrast(colours.readable(accent), colours.WHITE) >= 4.5
+    assert contrast(colours.on(accent), accent) >= 3

@@ -1,0 +1,135 @@
+"""Saved projects and settings. The files in version_1 hold simulated data, and must never be remade."""
+
+import json
+import zipfile
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gai_core import InputError, Study, analyse, read_table
+from gai_core.cli import main
+from gai_core.data.table import SourceFile
+from gai_core.project import Project, check_columns, is_project, sample_title
+from tests.exports.studies import SAMPLES, sample
+
+VERSION_1 = Path(__file__).parent / "version_1"
+SAVED = (VERSION_1 / "project.gai").read_bytes()
+# From statsmodels' conditional logit on the project's human answers.
+HUMAN_ONLY = [-0.366998, 0.722645, -0.18654]
+
+
+def opened(content):
+    return Project.open(SourceFile("saved.gai", content))
+
+
+def edited(member, content):
+    changed = BytesIO()
+    with zipfile.ZipFile(BytesIO(SAVED)) as old, zipfile.ZipFile(changed, "w") as new:
+        for name in old.namelist():
+            if name != member or content is not None:
+                new.writestr(name, content if name == member else old.read(name))
+    return changed.getvalue()
+
+
+def index_with(**fields):
+    index = json.loads(zipfile.ZipFile(BytesIO(SAVED)).read("project.json"))
+    return edited("project.json", json.dumps(index | fields))
+
+
+def test_version_1_files_open():
+    project = opened(SAVED)
+    assert project.study == Study.from_json((VERSION_1 / "settings.json").read_bytes())
+    assert project.study.decisions.products[0].profile == {"brand": "Acme", "price": 14}
+    assert project.study.report.levels == {"brand": {"Acme": "Acme Ltd"}}
+    result = analyse(project.table().frame, project.study)
+    assert result.fit("primary").beta == pytest.approx(HUMAN_ONLY, abs=1e-5)
+
+
+def test_a_project_of_three_files_gives_the_same_results():
+    frame, study = sample("store_visits")
+    embeddings = BytesIO()
+    np.save(embeddings, np.random.default_rng(0).normal(size=(len(frame), 4)))
+    project = Project(
+        study.replace(ai_features="embedding", seed=5),
+        SourceFile("people.csv", frame.drop(columns="twin_visits").to_csv(index=False).encode()),
+        SourceFile("ai.csv", frame[["respondent", "twin_visits"]].to_csv(index=False).encode()),
+        SourceFile("vectors.npy", embeddings.getvalue()),
+    )
+    again = opened(project.to_bytes())
+    assert again == project
+    before, after = (analyse(each.table().frame, each.study).estimates for each in (project, again))
+    assert before.equals(after)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"price,bought\n1,0",
+        SAVED[:-40],
+        edited("files/data", None),
+        edited("project.json", "[]"),
+        edited("project.json", "{"),
+        index_with(files={}),
+        index_with(files=7),
+        index_with(version="one"),
+        index_with(format="Something else"),
+    ],
+    ids=range(10),
+)
+def test_a_damaged_project_says_so(content):
+    with pytest.raises(InputError, match="is damaged"):
+        opened(content)
+
+
+def test_a_changed_byte_is_refused_or_changes_nothing():
+    project, refused = opened(SAVED), 0
+    for at in [*range(0, len(SAVED), 23), *range(len(SAVED) - 200, len(SAVED))]:
+        try:
+            assert opened(SAVED[:at] + bytes([SAVED[at] ^ 0x55]) + SAVED[at + 1 :]) == project
+        except InputError:
+            refused += 1
+    assert refused > 100
+
+
+def test_a_newer_project_asks_for_an_update():
+    with pytest.raises(InputError, match=r"newer GAI Workbench, in format 2.*Update"):
+        opened(index_with(version=2, files="a layout of the future"))
+
+
+def test_a_renamed_project_is_recognised_and_is_never_read_as_a_table():
+    assert is_project(SourceFile("download.zip", SAVED))
+    assert not is_project(opened(SAVED).data)
+    # The main uploader relies on this to hand a project on.
+    for name in ("saved.gai", "download.zip"):
+        with pytest.raises(InputError):
+            read_table(SourceFile(name, SAVED))
+
+
+def test_settings_name_every_column_that_the_next_wave_lacks():
+    project = opened(SAVED)
+    content = project.data.content.replace(b"brand", b"maker").replace(b"segment", b"kind")
+    check_columns(project.study, project.table(), "wave 1.csv")
+    with pytest.raises(
+        InputError, match=r'need "brand" and "segment", which "wave 2.csv" lacks.*"maker"'
+    ):
+        check_columns(project.study, read_table(SourceFile("wave 2.csv", content)), "wave 2.csv")
+
+
+def test_a_template_filled_with_other_data_is_not_called_simulated():
+    path = SAMPLES / "simulated_store_visits.csv"
+    assert sample_title(SourceFile("copy.csv", path.read_bytes())) == "Store visits a month"
+    assert sample_title(SourceFile(path.name, path.read_bytes().replace(b"55+", b"65+"))) is None
+
+
+def test_the_command_runs_a_project_and_asks_for_a_data_files_settings(tmp_path, capsys):
+    assert (
+        main(["run", str(VERSION_1 / "project.gai"), "--report", str(tmp_path / "out.html")]) == 0
+    )
+    assert "primary,brand[Café]" in capsys.readouterr().out
+    page = (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("Acme Ltd", "Groups compared", "The data is simulated"))
+    assert main(["run", str(SAMPLES / "simulated_store_visits.csv")]) == 2
+    assert "--study" in capsys.readouterr().err
