@@ -122,15 +122,18 @@ def numbers_or_blank(column: pd.Series) -> Floats:
     """The column's finite numbers, and NaN for anything else."""
     if not pd.api.types.is_numeric_dtype(column):
         return levels(column).mapped(as_number)
-    values = column.to_numpy(dtype=float, na_value=np.nan)
+    if isinstance(column.dtype, np.dtype):
+        values = column.values.astype(float, copy=False)
+    else:
+        values = column.to_numpy(float, na_value=np.nan)
     return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
 
 def numbers(column: pd.Series, mend: str) -> Floats:
     """The column's numbers, NaN where blank. Anything else is refused, with `mend` as advice."""
     values = numbers_or_blank(column)
-    unread = np.flatnonzero(np.isnan(values) & column.notna().to_numpy())
-    if len(unread):
+    missing = np.isnan(values)
+    if missing.any() and len(unread := np.flatnonzero(missing & column.notna().to_numpy())):
         spelt = levels(column.iloc[unread]).keeping(is_answer)
         if spelt.names:
             raise InputError(

@@ -56,17 +56,21 @@ def _content_key(frame: pd.DataFrame, study: Study, units: Units, answers: Answe
 
 
 def _sortable(column: pd.Series) -> Floats:
+    if columns.is_numeric(column):
+        return columns.numbers_or_blank(column)
     if columns.holds_lists(column):
         column = column.map(lambda cell: str(cell[:80]).strip("[ "), na_action="ignore")
-    elif columns.is_numeric(column):
-        return columns.numbers_or_blank(column)
     codes = columns.levels(column).codes
     return np.where(codes < 0, np.nan, codes)
 
 
 def _on_unit_interval(values: Floats) -> Floats:
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    return np.fmax((values - low) / ((high - low) or 1), -1)
+    """From 0 to 1, and -1 where blank."""
+    low, high = values.min(), values.max()
+    if np.isnan(low):
+        low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+        return np.fmax((values - low) * (1 / ((high - low) or 1)), -1)
+    return (values - low) * (1 / ((high - low) or 1))
 
 
 def _alternatives_by(key: Floats, units: Units, answers: Answers) -> tuple[Units, Answers]:

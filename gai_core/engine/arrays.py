@@ -14,6 +14,7 @@ Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 Integers = NDArray[np.integer[Any]]
 Progress = Callable[[float, str], None]
+_CACHE_CELLS = 2**15
 
 
 def no_progress(done: float, doing: str) -> None:
@@ -33,6 +34,16 @@ def as_rows(array: Floats) -> Floats:
     """(n, k, d) -> (n k, d)."""
     n, k, d = array.shape
     return array.reshape(n * k, d, order="F")
+
+
+def weighted_gram(rows: Floats, weight: Floats) -> Floats:
+    """rows' diag(weight) rows, in stretches that fit the processor's cache."""
+    stretch = max(_CACHE_CELLS // rows.shape[1], 1024)
+    gram = (rows[:stretch].T * weight[:stretch]) @ rows[:stretch]
+    for start in range(stretch, len(rows), stretch):
+        part = rows[start : start + stretch]
+        gram += (part.T * weight[start : start + stretch]) @ part
+    return gram
 
 
 def side_by_side(blocks: list[Floats]) -> Floats:

@@ -14,6 +14,7 @@ FLOOR = 0.05
 """No chance is taken as less than this fraction of the overall share with a human answer."""
 # The last all but switches the model off, for when the two groups look alike.
 _PENALTIES = (1.0, 4.0, 16.0, 64.0, 1e4)
+_AS_GOOD = 3.0
 
 
 def picks(sample: Sample) -> Integers:
@@ -31,7 +32,7 @@ def per_pick(sample: Sample, table: Floats) -> tuple[Floats, Integers]:
 
 
 def estimate_chances(sample: Sample, fold: Integers) -> Floats:
-    """Chances (n,) from a ridge logistic model, at the penalty with the best held-out fit."""
+    """Chances (n,) from a ridge logistic model, with its penalty tuned on held-out likelihood."""
     features = sample.covariates.joined(sample.ai.features)
     by_position = features.own.reshape(len(sample.y), -1, order="F")
     table, row = per_pick(sample, side_by_side([by_position, features.shared]))
@@ -49,4 +50,5 @@ def estimate_chances(sample: Sample, fold: Integers) -> Floats:
             chances[number, inside] = test.mean(beta)[:, 0]
     chances = chances.clip(FLOOR * sample.answered.mean(), 1 - 1e-6)
     fit = np.log(chances) @ labelled + np.log1p(-chances) @ (1 - labelled)
-    return chances[fit.argmax()][row]
+    # Shrinkage leaves some selection uncorrected, so the lightest penalty that fits well wins.
+    return chances[np.argmax(fit >= fit.max() - _AS_GOOD)][row]

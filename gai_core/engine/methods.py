@@ -8,14 +8,14 @@ import numpy as np
 from gai_core.engine.arrays import Floats, Integers, Progress, no_progress
 from gai_core.engine.chances import estimate_chances
 from gai_core.engine.crossfit import Predictions, cross_fit
-from gai_core.engine.families import LINEAR
+from gai_core.engine.families import CHOICE, LINEAR
 from gai_core.engine.fit import Fit
 from gai_core.engine.folds import assign_folds
 from gai_core.engine.learners import LEARNERS, RIDGE_PENALTY, ridge
 from gai_core.engine.sample import Sample
 from gai_core.engine.solver import ROUGH, Loss, NoEstimate, NoMinimum, solve
 from gai_core.engine.stabilise import FEWEST_SLOPES, stabilise
-from gai_core.engine.variance import respondent_scores, sandwich, small_sample_factor
+from gai_core.engine.variance import meat, sandwich, small_sample_factor
 from gai_core.engine.weighting import Weighting
 
 HUMAN_ONLY = ("primary", "primary_stabilised")
@@ -119,16 +119,13 @@ class Split:
         sample, weighting, f = self.sample, self.weighting, self.ai_prediction
         mean = sample.model.mean(self.pilot)
         bread = np.linalg.pinv(sample.model.hessian(mean, weighting.everyone), hermitian=True)
-        human, shift = (
-            respondent_scores(sample, weight[:, None] * (mean - answer), weighting.fixed_counts)
-            for weight, answer in (
-                (weighting.human, sample.y),
-                (weighting.ai_only - weighting.human, f),
-            )
+        human = weighting.human[:, None] * (mean - sample.y)
+        shift = (weighting.ai_only - weighting.human)[:, None] * (mean - f)
+        spread, overlap = (
+            np.sum(bread @ bread * meat(sample, shift, other, weighting.fixed_counts))
+            for other in (shift, human)
         )
-        metric = bread @ bread
-        spread = np.sum(metric * (shift.T @ shift))
-        return float(np.clip(-np.sum(metric * (human.T @ shift)) / spread, 0, 1)) if spread else 0.0
+        return float(np.clip(-overlap / spread, 0, 1)) if spread > 0 else 0.0
 
     def primary(self) -> Fit:
         return self._solved(self.sample.humans, self.human_loss)
@@ -152,7 +149,9 @@ class Split:
     def gai_clipped(self) -> Fit:
         """The paper's conjoint recipe: a clipped target, with intervals from the unclipped score."""
         sample, weighting = self.sample, self.weighting
-        learner = partial(ridge, penalty=_CLIPPED_PENALTY)
+        # In a conjoint, the paper penalises unscaled differences of dummies, of variance near 1/2.
+        is_choice = sample.model.family.name == CHOICE.name
+        learner = partial(ridge, penalty=_CLIPPED_PENALTY * (2 if is_choice else 1))
         g = cross_fit(sample, self.fold, learner, self.options.seed).g
         unclipped = weighting.gai(sample.y, g)
         weight = np.where(unclipped.weight > 0, unclipped.weight, weighting.human)
@@ -181,9 +180,9 @@ class Split:
         correction = small_sample_factor(self.sample.humans)
         solution = solve(sample.model, loss, start=self.pilot)
         residual = (scored or loss).residual(solution.mean)
-        scores = respondent_scores(sample, residual, self.weighting.fixed_counts)
+        filling = meat(sample, residual, residual, self.weighting.fixed_counts)
         hessian = sample.model.hessian(solution.mean, scored.weight) if scored else solution.hessian
-        return self._unscaled(solution.beta, correction * sandwich(hessian, scores.T @ scores))
+        return self._unscaled(solution.beta, correction * sandwich(hessian, filling))
 
     def _stabilised(self, sample: Sample, loss: Loss, pattern: Floats | None) -> Fit:
         humans = self.sample.humans

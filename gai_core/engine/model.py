@@ -4,11 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gai_core.engine.arrays import Flags, Floats, Integers, as_rows, take, take_if_given
-from gai_core.engine.families import LINEAR, Family
+from gai_core.engine.arrays import (
+    Flags,
+    Floats,
+    Integers,
+    as_rows,
+    take,
+    take_if_given,
+    weighted_gram,
+)
+from gai_core.engine.families import CHOICE, LINEAR, Family
 
 # Keeps a penalised fit finite when, say, nobody in a fold chose "none".
 _CONSTANT_PENALTY = 0.01
+# On scaled columns a choice is four times as informative as a yes or no, and so is its penalty.
+_CHOICE_FACTOR = 4
 
 
 @dataclass(frozen=True)
@@ -45,16 +55,16 @@ class Model:
         return residual.ravel(order="F") @ as_rows(self.X)
 
     def hessian(self, mean: Floats, weight: Floats) -> Floats:
-        rows = as_rows(self.X)
         curvature = (weight[:, None] * self.family.variance(mean)).ravel(order="F")
-        hessian = (rows.T * curvature) @ rows
+        hessian = weighted_gram(as_rows(self.X), curvature)
         if self.family.among_alternatives:
-            expected = self.scores(mean)
-            hessian -= (expected.T * weight) @ expected
+            hessian -= weighted_gram(self.scores(mean), weight)
         return hessian
 
     def penalty(self, strength: float) -> Floats:
         """A ridge penalty on the slopes, under which a minimum always exists."""
+        if self.family.name == CHOICE.name:
+            strength *= _CHOICE_FACTOR
         return np.where(
             self.slopes, strength, 0 if self.family.name == LINEAR.name else _CONSTANT_PENALTY
         )

@@ -7,7 +7,7 @@ import numpy as np
 from gai_core.engine.arrays import Floats
 from gai_core.engine.sample import Sample
 from gai_core.engine.solver import Loss
-from gai_core.engine.variance import respondent_scores
+from gai_core.engine.variance import meat
 
 FEWEST_SLOPES = 3
 _ROUNDS = 3
@@ -84,15 +84,14 @@ def stabilise(
         residual = loss.residual(mean)
         hessian = model.hessian(mean, loss.weight)
         bread = np.linalg.inv(hessian + 1e-8 * hessian.diagonal().max() * np.eye(d))
-        scores = respondent_scores(sample, residual, centred)
-        meat = correction * scores.T @ scores
+        filling = correction * meat(sample, residual, residual, centred)
         # The full sandwich is too noisy to shrink by, so only its overall size is used.
-        smooth = bread * np.sum(bread * meat) / d
+        smooth = bread * np.sum(bread * filling) / d
         estimate = beta - bread @ model.total_score(residual)
         beta, covariance, pull = prior.update(estimate / unit, smooth / unit**2)
         beta = beta * unit
     # For the intervals, the noise that shrinking lets through is taken from the full sandwich,
     # and the bias that effects of this size would suffer is allowed for.
     kept, bias = np.eye(d) - pull, pull @ beta
-    noise = kept @ (bread @ meat @ bread - smooth) @ kept.T
+    noise = kept @ (bread @ filling @ bread - smooth) @ kept.T
     return beta, covariance * unit**2 + noise + np.outer(bias, bias)

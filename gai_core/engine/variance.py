@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gai_core.engine.arrays import Floats, sum_by_group
+from gai_core.engine.arrays import Floats, as_rows, sum_by_group, weighted_gram
 from gai_core.engine.sample import Sample
 from gai_core.engine.solver import NoEstimate
 
@@ -21,6 +21,24 @@ def respondent_scores(sample: Sample, residual: Floats, centred: bool) -> Floats
     return sum_by_group(scores, sample.respondent)
 
 
+def meat(sample: Sample, residual: Floats, other: Floats, centred: bool) -> Floats:
+    """The cross-product (d, d) of two residuals' `respondent_scores`."""
+    model = sample.model
+    if model.family.among_alternatives or sample.respondents < len(residual):
+        scores = respondent_scores(sample, residual, centred)
+        return scores.T @ (
+            scores if other is residual else respondent_scores(sample, other, centred)
+        )
+    # With one row per respondent, the scores need never be written out.
+    rows = as_rows(model.X)
+    product = weighted_gram(rows, (residual * other)[:, 0])
+    if centred:
+        for group in (sample.answered, ~sample.answered):
+            left, right = (model.total_score(each * group[:, None]) for each in (residual, other))
+            product -= np.outer(left, right) / max(np.count_nonzero(group), 1)
+    return product
+
+
 def small_sample_factor(humans: Sample) -> float:
     """G / (G - 1) x (m - 1) / (m - d), for G respondents with m human answers."""
     respondents, (m, _, d) = humans.respondents, humans.model.X.shape
@@ -29,6 +47,6 @@ def small_sample_factor(humans: Sample) -> float:
     return respondents / (respondents - 1) * (m - 1) / (m - d)
 
 
-def sandwich(hessian: Floats, meat: Floats) -> Floats:
+def sandwich(hessian: Floats, filling: Floats) -> Floats:
     bread = np.linalg.inv(hessian)
-    return bread @ meat @ bread
+    return bread @ filling @ bread
