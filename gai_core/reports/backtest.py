@@ -90,34 +90,21 @@ def error_chart(
 
 
 def spread_chart(
-    found: Backtest,
-    humans: int | None = None,
-    term: str | None = None,
-    methods: tuple[str, ...] | None = None,
+    found: Backtest, term: str | None = None, methods: tuple[str, ...] | None = None
 ) -> IntervalChart:
     """Where each method's estimates of one term fell. By default, that is the strongest effect."""
-    humans, term = humans or found.middle_size, term or strongest_term(found)
-    table = found.by_term
-    rows = table[(table.humans == humans) & (table.term == term)].set_index("method")
-    methods = methods or found.methods
-
-    def only(name: str, column: str) -> list[float]:
-        return [rows.at[name, column] if each == name else np.nan for each in methods]
-
+    term = term or strongest_term(found)
+    rows = found.by_term[found.by_term.term == term]
+    series = tuple(
+        Estimates(NAMES[name], _style(name), *own[["median", "low", "high"]].T.to_numpy().tolist())
+        for name, own in rows.groupby("method", sort=False)
+        if name in (methods or usual_methods(found))
+    )
     return IntervalChart(
-        f"The spread of the estimates with {humans:,} people: {term}",
+        f"The spread of the estimates of {term}",
         "Median and middle 90% of the estimates. The line is the fit on all human answers",
-        tuple(Row(NAMES[name]) for name in methods),
-        tuple(
-            Estimates(
-                NAMES[name],
-                _style(name),
-                only(name, "median"),
-                only(name, "low"),
-                only(name, "high"),
-            )
-            for name in methods
-        ),
+        tuple(Row(f"{size:,} people") for size in found.setup.sizes),
+        series,
         baseline=float(rows.reference.iloc[0]),
     )
 

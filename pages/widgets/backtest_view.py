@@ -174,7 +174,7 @@ def _findings(found: Backtest) -> None:
             )
     methods = controls.view(
         st.pills,
-        "Methods in the chart",
+        "Methods in the charts",
         "backtest methods",
         list(reports.usual_methods(found)),
         options=found.methods,
@@ -185,7 +185,7 @@ def _findings(found: Backtest) -> None:
     verdict = found.verdict(humans)
     with headline:
         st.subheader(show.plain(verdict.title), anchor=False)
-        st.markdown(f"**{show.plain(verdict.sentence)}**")
+        st.markdown(f"**{show.plain(verdict.finding)}** {show.plain(verdict.support)}")
         show.warnings(found.warnings)
     picked = tuple(name for name in found.methods if name in methods)
     show.chart(reports.error_chart(found, humans, measure, picked), "backtest", titled=False)
@@ -193,6 +193,7 @@ def _findings(found: Backtest) -> None:
     st.subheader("Where the saving comes from", anchor=False)
     _table(reports.split_table(found, humans))
     _details(found, humans)
+    _spread(found, picked)
 
 
 def _details(found: Backtest, humans: int) -> None:
@@ -210,6 +211,9 @@ def _details(found: Backtest, humans: int) -> None:
         icon=":material/download:",
         on_click="ignore",
     )
+
+
+def _spread(found: Backtest, picked: tuple[str, ...]) -> None:
     st.subheader("The spread of the estimates", anchor=False)
     term = controls.view(
         st.selectbox,
@@ -220,7 +224,7 @@ def _details(found: Backtest, humans: int) -> None:
         width=340,
         help="The strongest effect comes first, as stabilising pulls it in the most.",
     )
-    show.chart(reports.spread_chart(found, humans, term), "backtest-spread", titled=False)
+    show.chart(reports.spread_chart(found, term, picked), "backtest-spread", titled=False)
 
 
 def _table(table: Table) -> None:

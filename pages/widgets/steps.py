@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+import numpy  # noqa: F401 (loads the BLAS library whose threads are limited below)
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 if TYPE_CHECKING:
     from streamlit.navigation.page import StreamlitPage
@@ -18,8 +20,15 @@ STEPS = {
 _NAVIGATED = "navigation is set up"
 
 
+@st.cache_resource(show_spinner=False)
+def _one_thread_per_visitor() -> None:
+    """Our matrices are thin. With several visitors, BLAS threads mostly wait for each other."""
+    threadpool_limits(1, user_api="blas")
+
+
 def navigation() -> "StreamlitPage":
     st.set_page_config(page_title="GAI Workbench", layout="wide")
+    _one_thread_per_visitor()
     st.session_state[_NAVIGATED] = True
     pages = [
         st.Page(_script(step), title=f"{number}. {title}", url_path=step, default=number == 1)

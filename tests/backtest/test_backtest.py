@@ -45,8 +45,8 @@ def test_intervals_cover_the_reference_since_it_is_the_truth(helped):
 def test_a_gain_from_shrinkage_is_not_credited_to_the_ai(only_shrunk):
     verdict = only_shrunk.verdict()
     assert verdict.saves and not verdict.ai_helps
-    assert verdict.title.startswith("Stabilising saves")
-    assert "The AI adds nothing" in verdict.sentence
+    assert verdict.title.startswith("Stabilising, not the AI, saves")
+    assert "the AI adds nothing" in verdict.sentence
 
 
 def test_a_useless_ai_is_said_to_save_nothing():
@@ -94,7 +94,7 @@ def test_failed_fits_are_reported_and_every_view_still_draws():
     assert "too few to compare" in found.verdict(12).title
     for humans in found.setup.sizes:
         charts = [reports.error_chart(found, humans, name) for name in reports.MEASURE_NAMES]
-        assert all(figure(each).data for each in [*charts, reports.spread_chart(found, humans)])
+        assert all(figure(each).data for each in [*charts, reports.spread_chart(found)])
         for table in (reports.split_table, reports.measures_table, reports.tests_table):
             assert "nan" not in table(found, humans).texts().to_csv()
     assert len(reports.full_table(found).rows) == 2 * len(found.methods)

@@ -52,7 +52,10 @@ class Match:
 
     @property
     def people(self) -> str:
-        return f"{self.bound} {self.equivalent:,.0f}" if np.isfinite(self.equivalent) else "–"
+        if not np.isfinite(self.equivalent):
+            return "–"
+        rough = self.bound == "about" and self.equivalent >= 100
+        return f"{self.bound} {5 * round(self.equivalent / 5) if rough else self.equivalent:,.0f}"
 
     @property
     def saved(self) -> str:
@@ -143,24 +146,34 @@ class Verdict:
             else f"{total.share:.0%} of the error"
         )
         verb = "save" if match.share >= 0.005 else "cut"
-        if not self.ai_helps:
-            return f"{'Stabilising' if self.shrinks else 'GAI'} {verb}s {gain}, but not the AI"
-        if self.shrinks and self.cut("primary_stabilised").is_clear:
+        if self.shrinks and self.ai_helps:
             return f"Stabilising and the AI together {verb} {gain}"
-        return f"The AI {verb}s {gain}"
+        if self.shrinks and self.cut("primary_stabilised").is_clear:
+            return f"Stabilising, not the AI, {verb}s {gain}"
+        if self.ai_helps:
+            return f"The AI {verb}s {gain}"
+        return f"GAI {verb}s {gain}, but the AI's part is unclear"
 
     @property
     def sentence(self) -> str:
         """The result, as an analyst could read it to a client."""
+        return f"{self.finding} {self.support}".strip()
+
+    @property
+    def support(self) -> str:
+        """Where the saving comes from, and whether the intervals held."""
         if np.isnan(self.cut(self.method).share):
+            return "Look at a larger size."
+        return f"{self._source()} {self._intervals()}".strip()
+
+    @property
+    def finding(self) -> str:
+        total, match = self.cut(self.method), self.matches[self.method]
+        if np.isnan(total.share):
             return (
                 f"In most studies of {self.humans:,} people, human-only or GAI gave no estimate, "
-                "so their errors cannot be compared. Look at a larger size."
+                "so their errors cannot be compared."
             )
-        return " ".join(filter(None, [self._overall(), self._source(), self._intervals()]))
-
-    def _overall(self) -> str:
-        total, match = self.cut(self.method), self.matches[self.method]
         who = f"In a backtest on this data, {self.humans:,} people plus the AI"
         who += ", with stabilised estimates," if self.shrinks else ""
         if total.is_loss:
@@ -184,7 +197,9 @@ class Verdict:
         start = f"Stabilising alone, with no AI, makes the error {_change(alone)}"
         if self.ai_helps:
             return f"{start}, and the AI takes that to {_change(total)} ({shuffled})."
-        return f"{start}. The AI adds nothing that can be told from chance: {shuffled}."
+        if self.added_by_ai.is_loss:
+            return f"{start}, so it does better without the AI ({shuffled})."
+        return f"{start}. Beyond that, the AI adds nothing measurable ({shuffled})."
 
     def _intervals(self) -> str:
         held, error = mean_and_error(self.coverage)

@@ -39,7 +39,8 @@ def ai_quality(result: Result, baseline: Floats) -> Check:
     gains = alone - with_ai
     gain = gains.sum() / (alone.sum() or 1)
     helps = bool(gains.sum() > _CLEAR * gains.std(ddof=1) * np.sqrt(len(gains)))
-    sentences, rows = [], [("Held-out error, covariates alone = 100%", f"{1 - gain:.1%}", "")]
+    sentences: list[str] = []
+    rows = [("Held-out error, covariates alone = 100%", f"{1 - gain:.1%}", "")]
     if sample.ai.prediction is not None:
         sentences, compared = _against_humans(result)
         rows += compared

@@ -23,29 +23,25 @@ def balance(result: Result) -> Check:
     table, row = per_pick(sample, table)
     human = np.add.reduceat(sample.answered, group_starts(row)) > 0
     varies = table.any(axis=0)
-    table, names = table[:, varies], np.array(names)[varies]
+    table = table[:, varies]
     if not table.shape[1] or human.all():
         return Check(QUESTION, True, "There is nothing to compare them on.", "", pd.DataFrame())
-    gaps = table[human].mean(axis=0) - table[~human].mean(axis=0)
+    gaps = pd.Series(
+        table[human].mean(axis=0) - table[~human].mean(axis=0), np.array(names)[varies]
+    )
+    gaps = gaps.sort_values(key=np.abs, ascending=False).groupby(level=0, sort=False).first()
     alike = _p_value(table, human, result.study.seed) > FALSE_ALARMS
-    largest = np.argsort(-np.abs(gaps), kind="stable")[:_MOST_ROWS]
+    details = gaps.head(_MOST_ROWS).map("{:+z.2f}".format).rename_axis("Column")
     return Check(
         QUESTION,
         alike,
         "Yes. They differ by no more than random picking would explain."
         if alike
-        else f"No. They differ by more than random picking would explain, most in {names[largest[0]]}. "
+        else f"No. They differ by more than random picking would explain, most in {gaps.index[0]}. "
         "The estimates assume random picking, and may be biased.",
         'Under "Who got a human answer?", say that the chances must be estimated, or that the humans '
         "are a panel and the AI-only rows the market.",
-        pd.DataFrame(
-            {
-                "Column": names[largest],
-                "Human minus AI-only, in standard deviations": [
-                    f"{gap:+z.2f}" for gap in gaps[largest]
-                ],
-            }
-        ),
+        details.reset_index(name="Human minus AI-only, in standard deviations"),
     )
 
 
@@ -65,7 +61,7 @@ def _named_traits(result: Result) -> tuple[Floats, list[str]]:
     blocks = [X.reshape(n, -1, order="F"), ai.own.reshape(n, -1, order="F"), ai.shared]
     if result.study.family == "choice":
         # What the AI picks, and not only where on the screen it is.
-        blocks += [sample.model.scores(ai.own[:, :, at]) for at in range(min(1, ai.own.shape[2]))]
+        blocks += [sample.model.scores(ai.own[:, :, 0])] if ai.own.shape[2] else []
     table = np.hstack(blocks)
     return table, names + ["the AI's output"] * (table.shape[1] - len(names))
 

@@ -7,7 +7,7 @@ from gai_core.engine.arrays import Floats
 from gai_core.insights.checks.check import Check
 from gai_core.insights.precision import Precision
 
-_WORTH_NAMING = 0.02
+_WORTH_NAMING = 0.05
 
 
 def decompose(result: Result, baseline: Floats) -> tuple[float, float, float]:
@@ -32,8 +32,8 @@ def gain_sources(result: Result, baseline: Floats) -> Check:
         f"gives {shape:z.0%}, and the AI's extra information {information:z.0%}."
     )
     if total < _WORTH_NAMING:
-        summary = f"There is next to no gain. {summary}"
-        advice = "Report the human-only estimates. Labels saved says what would help."
+        summary = f"There is little or no gain. {summary}"
+        advice = "The human-only estimates are about as good. Labels saved says what would help."
     elif shape > information:
         advice = (
             "Most of the gain comes from the learner's flexible use of the covariates, and would be "

@@ -60,8 +60,9 @@ def overlap(result: Result) -> Check:
     return Check(
         OVERLAP_QUESTION,
         bool(thin < _MOST_THIN_SHARE),
-        f"{'Yes' if thin < _MOST_THIN_SHARE else 'No'}. {thin:.0%} of the rows had under a tenth of the usual chance of a human answer. "
-        "Without random picking, GAI is no longer sure to beat human-only.",
+        f"{'Yes' if thin < _MOST_THIN_SHARE else 'No'}. {thin:.0%} of the rows had under a "
+        "tenth of the usual chance of a human answer. Without random picking, GAI is no longer "
+        "sure to beat human-only.",
         "For such rows the estimates rest on the AI, with hardly any human answers to correct it. "
         "Collect human answers there, or leave those rows out of the question.",
         pd.DataFrame({"Measure": list(figures), "Chance": [f"{v:.1%}" for v in figures.values()]}),

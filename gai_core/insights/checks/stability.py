@@ -42,5 +42,5 @@ def split_stability(result: Result, progress: Progress) -> Check:
         f"{'No' if spread.max() < _TOO_MUCH else 'Yes'}. Over {len(fits)} splits, no estimate varies by more "
         f"than {spread.max():.2f} standard errors.{' That spread is counted in the intervals.' * counted}"
     )
-    advice = f"Set repeated splits to {SUGGESTED_REPEATS}, which averages them and counts their spread in the intervals."
+    advice = f"Set repeated splits to {SUGGESTED_REPEATS}, to average them and count their spread."
     return Check(QUESTION, passed, summary, advice, details)

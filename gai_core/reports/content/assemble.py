@@ -59,7 +59,7 @@ def assemble(evidence: Evidence) -> Document:
     result, view = evidence.result, View(evidence.result)
     decisions = [section for build in parts(view).values() for section in build()]
     is_decided = any(section.is_key for section in decisions)
-    if evidence.groups and view.methods:
+    if evidence.groups and decisions:
         decisions.append(groups_section(view, evidence.groups))
     mark = "Simulated data · " * evidence.simulated
     source = "people and an AI" if any("gai" in method for method in view.methods) else "people"

@@ -130,12 +130,13 @@ def _differences(found: Figures, name: str, column: str) -> tuple[Detail, ...]:
         upper, lower = max(gaps, key=gaps.__getitem__)
         high, low = found.rows[upper].label, found.rows[lower].label
         what = f"{name} ({heading})" if len(headings) > 1 else name
+        opening = f"{capital(heading)}: for" if len(headings) > 1 else "For"
         title = briefest(
             f'{what} is higher for {column} "{high}" than for "{low}"',
             f"{name} differs by {column}",
         )
         sentence = (
-            f'{capital(heading)}: for "{high}" it is {found.quote(upper)}. '
+            f'{opening} "{high}" it is {found.quote(upper)}. '
             f'For "{low}" it is {found.quote(lower)}.'
         )
         clear.append((gaps[upper, lower], Detail(heading, title, sentence)))

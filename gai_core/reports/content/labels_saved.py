@@ -48,6 +48,10 @@ def saving_section(result: Result, saved: LabelsSaved | None) -> Section:
 def backtest_sections(found: Backtest, humans: int | None) -> tuple[Section, Section]:
     """The verdict at one size, and then where the saving comes from."""
     verdict, sources = found.verdict(humans), backtest.split_table(found, humans)
+    source = (
+        "The AI adds a gain of its own" if verdict.ai_helps else "The gain is not clearly the AI's"
+    )
+    source = source if verdict.saves else "There is no clear saving to trace"
     full = backtest.full_table(found)
     # Simulation errors and p-values would make the table too wide to print.
     kept = [at for at, header in enumerate(full.headers) if ":" not in header]
@@ -68,7 +72,7 @@ def backtest_sections(found: Backtest, humans: int | None) -> tuple[Section, Sec
         ),
         Section(
             "Where the saving comes from",
-            f"The AI {'beats' if verdict.ai_helps else 'does not clearly beat'} both no AI and a placebo",
+            source,
             sources.caption,
             tables=(replace(sources, caption=""),),
         ),
