@@ -1,0 +1,119 @@
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from gai_core import Study, analyse, read_table
+from gai_core.cli import main
+from gai_core.data.guess import guess_roles
+from gai_core.insights.saving import labels_saved
+from sample_data import generate
+
+FOLDER = Path(generate.__file__).parent
+CATALOGUE = json.loads((FOLDER / "catalogue.json").read_bytes())
+PUBLIC = [
+    "car_conjoint",
+    "vaccine_conjoint",
+    "grocery_pricing",
+    "policy_counts",
+    "scale_ratings",
+    "politeness",
+]
+
+
+def opened(folder, name):
+    return read_table(folder / f"{name}.csv").frame, Study.from_json(
+        (folder / f"{name}.json").read_bytes()
+    )
+
+
+def test_the_script_writes_the_samples_that_ship(tmp_path):
+    generate.write_samples(tmp_path)
+    written = list(tmp_path.iterdir())
+    assert len(written) == 13
+    for path in written:
+        assert path.read_text("utf-8") == (FOLDER / path.name).read_text("utf-8"), path.name
+
+
+@pytest.mark.parametrize("simulate", generate.SAMPLES)
+def test_the_true_values_are_true(simulate, monkeypatch):
+    monkeypatch.setattr(generate, "hide_answers", lambda *_: None)
+    samples = [simulate(np.random.default_rng(seed)) for seed in range(12)]
+    results = [
+        analyse(each.frame, each.study.replace(methods="primary", ai_text=())) for each in samples
+    ]
+    fits, truth = [result.fit("primary") for result in results], samples[0].truth
+    gap = np.mean([fit.beta for fit in fits], axis=0) - [truth[term] for term in results[0].terms]
+    assert (abs(gap) < 3.3 * fits[0].std_error / 12**0.5).all()
+
+
+def test_the_ai_that_knows_nothing_gets_no_credit():
+    saved = labels_saved(analyse(*opened(FOLDER, "simulated_advert_ratings")))
+    assert "can't be told from zero" in saved.overall.sentence
+
+
+def assert_guessed(frame, study):
+    guess = Study(**guess_roles(frame))
+    for field in (
+        "family",
+        "outcome",
+        "respondent",
+        "task",
+        "alternative",
+        "ai_prediction",
+        "categorical",
+    ):
+        assert getattr(guess, field) == getattr(study, field), field
+    assert set(guess.covariates) == set(study.covariates)
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_a_downloaded_template_is_guessed_right(name):
+    assert_guessed(*opened(FOLDER, name))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_sets_are_guessed_right(name, public_data):
+    assert_guessed(*opened(public_data, name))
+
+
+def test_the_command_prints_estimates_and_notes():
+    stem = FOLDER / "simulated_coffee_conjoint"
+    command = [sys.executable, "-m", "gai_core", "run", f"{stem}.csv", "--study", f"{stem}.json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=FOLDER.parent)
+    printed, expected = (
+        pd.read_csv(io.StringIO(done.stdout)),
+        analyse(*opened(FOLDER, stem.name)).estimates,
+    )
+    assert list(printed)[:7] == [
+        "method",
+        "term",
+        "estimate",
+        "std_error",
+        "ci_low",
+        "ci_high",
+        "p_value",
+    ]
+    assert_allclose(printed.ci_low, expected.ci_low)
+    assert 'Note: The "none" option' in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("data", "study", "message"),
+    [
+        ("simulated_store_visits.csv", "simulated_advert_ratings.json", 'no column "rating"'),
+        ("simulated_store_visits.csv", "absent.json", "absent.json"),
+        ("absent.csv", "simulated_store_visits.json", "absent.csv"),
+    ],
+)
+def test_the_command_explains_a_fault(data, study, message, capsys):
+    assert main(["run", str(FOLDER / data), "--study", str(FOLDER / study)]) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err
+    assert not printed.out

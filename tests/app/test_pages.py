@@ -1,0 +1,106 @@
+"""The pages' logic, without a browser."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from gai_core.engine import crossfit, methods
+from pages.widgets import state
+from pages.widgets.steps import STEPS
+from tests.browser import ROOT
+
+SAMPLES = list(json.loads((ROOT / "sample_data" / "catalogue.json").read_bytes()))
+
+
+def start(sample=None):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
+    return app.button(key=f"open {sample}").click().run() if sample else app
+
+
+def visit(app, step):
+    app.switch_page(f"pages/{step}.py").run()
+    assert not app.exception
+    return app
+
+
+@pytest.mark.parametrize("step", list(STEPS)[1:])
+def test_a_page_opened_too_early_says_what_is_missing(step):
+    assert "no data yet" in visit(start(), step).info[0].value
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_every_sample_runs_through_every_page(sample):
+    app = start(sample)
+    for step in STEPS:
+        assert not visit(app, step).error
+
+
+def test_a_problem_appears_on_the_model_page_and_the_choices_stay():
+    app = visit(start("simulated_coffee_conjoint"), "model")
+    app.multiselect(key="setting covariates").select("chosen").run()
+    assert "cannot also be a covariate" in app.error[0].value
+    visit(visit(app, "data"), "model")
+    assert app.multiselect(key="setting covariates").value == [
+        "brand",
+        "origin",
+        "delivery",
+        "price",
+        "chosen",
+    ]
+
+
+def test_true_values_go_when_the_model_changes():
+    app = visit(start("simulated_store_visits"), "results")
+    assert "True value" in app.get("plotly_chart")[0].proto.spec
+    visit(app, "model").multiselect(key="setting covariates").unselect("age").run()
+    assert "True value" not in visit(app, "results").get("plotly_chart")[0].proto.spec
+
+
+def test_moving_about_and_display_controls_repeat_no_work(monkeypatch):
+    calls = Counter()
+
+    def count(module, name):
+        original = getattr(module, name)
+
+        def counted(*arguments, **options):
+            calls[name] += 1
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(module, name, counted)
+
+    for module, name in (
+        (state, "read_table"),
+        (state, "build_design"),
+        (methods, "solve"),
+        (crossfit, "condense"),
+    ):
+        count(module, name)
+    app = start("simulated_coffee_conjoint")
+    for step in STEPS:
+        visit(app, step)
+    assert len(calls) == 4
+    calls.clear()
+    for step in STEPS:
+        visit(app, step)
+    visit(app, "model").number_input(key="setting confidence").set_value(90).run()
+    visit(app, "results").toggle(key="view baseline").set_value(True).run()
+    app.pills(key="methods").set_value(["naive", "gai"]).run()
+    assert "90% interval" in app.dataframe[0].value
+    assert set(app.dataframe[0].value.Method) == {"Naive pooling (biased)", "GAI"}
+    visit(app, "labels_saved").selectbox(key="view saving term").select("price").run()
+    assert not calls
+
+
+def test_the_first_page_does_not_wait_for_slow_libraries():
+    script = (
+        "import sys; from streamlit.testing.v1 import AppTest\n"
+        f"assert not AppTest.from_file({str(ROOT / 'app.py')!r}, default_timeout=120).run().exception\n"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert "gai_core" in loaded
+    assert not {"sklearn", "statsmodels", "scipy.stats", "pptx"} & set(loaded)
