@@ -103,7 +103,8 @@ def main(trials: int) -> None:
         }
     print((100 * pd.DataFrame(rows).T).round(1).to_string(), "\n", flush=True)
     shifted = {
-        "known chances": scenarios.uneven_chances("known", learner_right=False),
+        "known chances": scenarios.uneven_chances("known"),
+        "known, learner wrong": scenarios.uneven_chances("known", learner_right=False),
         "estimated chances": scenarios.uneven_chances("estimated"),
         "estimated, learner wrong": scenarios.uneven_chances("estimated", learner_right=False),
         "estimated, chances wrong": scenarios.uneven_chances("estimated", chances_right=False),

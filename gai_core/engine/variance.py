@@ -6,6 +6,8 @@ from gai_core.engine.arrays import Floats, as_rows, sum_by_group, weighted_gram
 from gai_core.engine.sample import Sample
 from gai_core.engine.solver import NoEstimate
 
+_TOO_FEW = "There are too few human answers for this many terms."
+
 
 def respondent_scores(sample: Sample, residual: Floats, centred: bool) -> Floats:
     """X' residual, summed per respondent: (n, k) -> (respondents, d).
@@ -43,10 +45,13 @@ def small_sample_factor(humans: Sample) -> float:
     """G / (G - 1) x (m - 1) / (m - d), for G respondents with m human answers."""
     respondents, (m, _, d) = humans.respondents, humans.model.X.shape
     if respondents < 2 or m <= d:
-        raise NoEstimate("There are too few human answers for this many terms.")
+        raise NoEstimate(_TOO_FEW)
     return respondents / (respondents - 1) * (m - 1) / (m - d)
 
 
 def sandwich(hessian: Floats, filling: Floats) -> Floats:
-    bread = np.linalg.inv(hessian)
+    try:
+        bread = np.linalg.inv(hessian)
+    except np.linalg.LinAlgError:
+        raise NoEstimate(_TOO_FEW) from None
     return bread @ filling @ bread

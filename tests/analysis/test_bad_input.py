@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -229,6 +229,7 @@ def test_raking_meets_two_sets_of_shares():
 
 
 @settings(max_examples=120)
+@example("linear", 2, 1, "x", np.nan, 7, "panel")
 @given(
     st.sampled_from(FAMILIES),
     st.integers(2, 12),

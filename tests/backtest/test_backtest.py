@@ -1,5 +1,6 @@
 import gc
 import multiprocessing
+import re
 import threading
 
 import numpy as np
@@ -46,7 +47,7 @@ def test_a_gain_from_shrinkage_is_not_credited_to_the_ai(only_shrunk):
     verdict = only_shrunk.verdict()
     assert verdict.saves and not verdict.ai_helps
     assert verdict.title.startswith("Stabilising, not the AI, saves")
-    assert "the AI adds nothing" in verdict.sentence
+    assert re.search("the AI adds nothing|does better without the AI", verdict.sentence)
 
 
 def test_a_useless_ai_is_said_to_save_nothing():

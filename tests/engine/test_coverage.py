@@ -38,7 +38,7 @@ def test_a_useless_ai_is_seldom_credited():
 @pytest.mark.parametrize(
     "scenario",
     [
-        pytest.param(scenarios.uneven_chances("known", learner_right=False), id="known chances"),
+        pytest.param(scenarios.uneven_chances("known"), id="known chances"),
         pytest.param(
             scenarios.uneven_chances("estimated", learner_right=False),
             id="estimated chances, learner wrong",
@@ -56,6 +56,7 @@ def test_adjusting_restores_coverage(scenario):
 @pytest.mark.parametrize(
     "scenario",
     [
+        pytest.param(scenarios.uneven_chances("known", learner_right=False), id="known chances"),
         pytest.param(
             scenarios.uneven_chances("estimated", learner_right=False), id="learner wrong"
         ),
