@@ -59,12 +59,14 @@ def _answers(family: str, level: np.ndarray, rng: Generator) -> np.ndarray:
 def study_of(family: str, **changes: Any) -> Study:
     ids = {"task": "task", "alternative": "option"} if family == "choice" else {}
     fields: dict[str, Any] = {
+        "family": family,
         "outcome": "y",
         "covariates": ("x", "tier"),
         "ai_prediction": "ai",
         "respondent": "person",
     }
-    return Study(**({"family": family} | fields | ids | changes))
+    fields.update(ids | changes)
+    return Study(**fields)
 
 
 def partly_answered(

@@ -12,6 +12,7 @@ from pathlib import Path
 from gai_core import InputError, Study, __version__, analyse
 from gai_core.data.files.limits import check_bytes
 from gai_core.data.table import SourceFile
+from gai_core.insights.checks import sampling_checks
 from gai_core.project import Project, is_project, sample_title
 from gai_core.reports.csv_file import as_csv
 from gai_core.reports.exports import ending_of, export
@@ -68,6 +69,7 @@ def _run(options: argparse.Namespace) -> int:
     result = analyse(table.frame, project.study)
     _tell("Note", result.notes)
     _tell("Warning", result.warnings)
+    _tell("Warning", [check.warning for check in sampling_checks(result) if not check.passed])
     if options.report:
         from gai_core.reports.content.assemble import Evidence, assemble
 

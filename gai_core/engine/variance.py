@@ -37,7 +37,7 @@ def meat(sample: Sample, residual: Floats, other: Floats, centred: bool) -> Floa
     if centred:
         for group in (sample.answered, ~sample.answered):
             left, right = (model.total_score(each * group[:, None]) for each in (residual, other))
-            product -= np.outer(left, right) / max(np.count_nonzero(group), 1)
+            product -= np.outer(left, right) / (group.sum() or 1)
     return product
 
 

@@ -9,11 +9,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from benchmarks.scenarios import study_of
 from gai_core import Study, analyse, read_table
 from gai_core.cli import main
 from gai_core.data.guess import guess_roles
 from gai_core.insights.saving import labels_saved
 from sample_data import generate
+from tests.studies import small
 
 FOLDER = Path(generate.__file__).parent
 CATALOGUE = json.loads((FOLDER / "catalogue.json").read_bytes())
@@ -117,3 +119,11 @@ def test_the_command_explains_a_fault(data, study, message, capsys):
     printed = capsys.readouterr()
     assert message in printed.err
     assert not printed.out
+
+
+def test_the_command_warns_when_the_humans_were_not_picked_at_random(tmp_path, capsys):
+    frame = small("linear", humans=600, people=600, answers=1)
+    frame.assign(y=frame.y.where(frame.x > 0.5)).to_csv(tmp_path / "data.csv", index=False)
+    (tmp_path / "study.json").write_text(study_of("linear").to_json())
+    assert main(["run", str(tmp_path / "data.csv"), "--study", str(tmp_path / "study.json")]) == 0
+    assert "differ by more than random picking" in capsys.readouterr().err

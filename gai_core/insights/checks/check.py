@@ -14,3 +14,7 @@ class Check:
     summary: str
     advice: str
     details: pd.DataFrame
+
+    @property
+    def warning(self) -> str:
+        return f"{self.question} {self.summary} {self.advice}"

@@ -100,7 +100,7 @@ def _warnings(evidence: Evidence, view: View) -> list[str]:
     found = [*[SIMULATED] * evidence.simulated, *result.warnings]
     hidden = {"primary", view.settings.method} - set(result.methods)
     found += absent_methods(view, among=hidden)
-    found += [f"{c.question} {c.summary} {c.advice}" for c in evidence.checks if not c.passed]
+    found += [check.warning for check in evidence.checks if not check.passed]
     shown = (method for method in (*result.methods, *view.methods) if result.fit(method).ok)
     tested = evidence.backtest.methods if evidence.backtest else ()
     return found + [STABILISED_TRADE] * any(
