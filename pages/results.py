@@ -39,7 +39,7 @@ if chart.series:
 st.subheader("Estimates", anchor=False)
 show.table(state.from_fit("estimates table", lambda: estimates_table(result), result.study))
 st.download_button(
-    "Download as CSV",
+    "Download the estimates as CSV",
     as_csv(result.estimates).encode("utf-8-sig"),
     "estimates.csv",
     "text/csv",

@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 
 
 def find_chromium():

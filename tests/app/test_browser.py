@@ -43,7 +43,7 @@ def saved(frame, path):
 
 
 def assert_shows(visitor, expected):
-    shown = pd.read_csv(visitor.download("Download as CSV"))
+    shown = pd.read_csv(visitor.download("Download the estimates"))
     assert shown.term.tolist() == expected.estimates.term.tolist()
     figures = ["estimate", "ci_low", "ci_high"]
     assert_allclose(shown[figures], expected.estimates[figures], atol=1e-6)
@@ -132,7 +132,7 @@ def test_out_of_order_nothing_is_stale_or_lost(visitor, tmp_path):
     visitor.sees("a yes-or-no study needs two")
     visitor.open_step("Results")
     visitor.sees("a yes-or-no study needs two")
-    assert visitor.page.get_by_role("button", name="Download as CSV").count() == 0
+    assert visitor.page.get_by_role("button", name="Download the estimates").count() == 0
     visitor.open_step("Model")
     visitor.pick("Kind of answer", "A rating or amount (linear)")
 
