@@ -86,6 +86,7 @@ def build_design(frame: pd.DataFrame, study: Study) -> Design:
     answered = answers.answered
     _check_ai_coverage(frame, study, units, answers, remarks)
     coded = code_covariates(frame, study, units, answered)
+    estimable.check_rare_levels(coded, units, answered, remarks)
     model, unscale, covariates, shape = _scaled_model(coded, study, units, len(answers.categories))
     terms = by_category(coded.terms, answers.categories) if answers.categories else coded.terms
     sample = Sample(

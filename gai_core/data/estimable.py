@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from gai_core.data.covariates import Coded
 from gai_core.data.remarks import Remarks
 from gai_core.data.terms import Term
+from gai_core.data.units import Units
 from gai_core.engine.arrays import Flags, Floats, as_rows
 from gai_core.engine.sample import Sample
-from gai_core.errors import InputError, counted, quoted
+from gai_core.errors import InputError, counted, listed, quoted
 from gai_core.study import Study
 
 FEW_RESPONDENTS = 30
+_FEW_AT_A_LEVEL = 10
 _COLLINEAR = 1e-9
 
 
@@ -61,6 +64,34 @@ def check_sample(sample: Sample, terms: tuple[Term, ...], study: Study, remarks:
         remarks.warnings.append(
             f"Only {people} gave human answers. Below about {FEW_RESPONDENTS}, the intervals and "
             "the saving are themselves rough, so treat the results as a first look."
+        )
+
+
+def check_rare_levels(coded: Coded, units: Units, answered: Flags, remarks: Remarks) -> None:
+    """Warn of levels that few people saw, unless the whole study is warned of as small."""
+    attributes = {term.attribute.name: term.attribute for term in coded.terms if term.attribute}
+    with_levels = [found for found in attributes.values() if found.levels or found.is_flag]
+    respondent = units.respondent[answered]
+    if not with_levels or np.count_nonzero(np.bincount(respondent)) < FEW_RESPONDENTS:
+        return
+    rare = []
+    for attribute in with_levels:
+        seen = {
+            term.level or "1": coded.X[..., at][answered] != 0
+            for at, term in enumerate(coded.terms)
+            if term.attribute and term.attribute.name == attribute.name
+        }
+        others = np.logical_or.reduce(list(seen.values()))
+        seen[attribute.reference or "0"] = units.products[answered] & ~others
+        for level, where in seen.items():
+            people = np.count_nonzero(np.bincount(respondent[where.any(axis=1)]))
+            if people < _FEW_AT_A_LEVEL:
+                rare.append(f'"{level}" in "{attribute.name}" ({people})')
+    if rare:
+        remarks.warnings.append(
+            f"Fewer than {_FEW_AT_A_LEVEL} people gave human answers for {listed(rare)}. Intervals "
+            "that compare such a level with others are often too narrow. Merge it with another "
+            "level, or collect more human answers for it."
         )
 
 

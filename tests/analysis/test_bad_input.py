@@ -219,6 +219,17 @@ def test_blank_respondents_stand_alone():
     assert result.counts.human_respondents == 50 + 30
 
 
+@pytest.mark.parametrize("reference", ["north", "south"])
+@pytest.mark.parametrize("people", [9, 10])
+def test_a_level_with_few_human_respondents_is_named(people, reference):
+    frame = small("linear")
+    few = frame.person[frame.y.notna()].unique()[:people]
+    frame["region"] = np.where(frame.person.isin(few), "north", "south")
+    result = run(frame, "linear", covariates=["x", "region"], reference={"region": reference})
+    assert ('human answers for "north" in "region" (9)' in told(result)) == (people == 9)
+    assert ("Fewer than 10 people" in told(result)) == (people == 9)
+
+
 def test_raking_meets_two_sets_of_shares():
     frame = small("linear", answers=1).assign(region=lambda f: f.person % 3)
     shares = {"tier": {"basic": 80, "premium": 20}, "region": {"0": 0.5, "1": 0.3, "2": 0.2}}
