@@ -88,7 +88,12 @@ def test_moving_about_and_display_controls_repeat_no_work(monkeypatch):
         visit(app, step)
     visit(app, "model").number_input(key="setting confidence").set_value(90).run()
     visit(app, "results").toggle(key="view baseline").set_value(True).run()
-    app.pills(key="methods").set_value(["naive", "gai"]).run()
+    assert not calls
+    # A method that was never shown is fitted once, when it is first asked for.
+    for shown in (["naive", "gai"], ["gai"], ["naive", "gai"]):
+        app.pills(key="methods").set_value(shown).run()
+    assert calls == {"solve": 1}
+    calls.clear()
     assert "90% interval" in app.dataframe[0].value
     assert set(app.dataframe[0].value.Method) == {"Naive pooling (biased)", "GAI"}
     visit(app, "labels_saved").selectbox(key="view saving term").select("price").run()
