@@ -31,6 +31,7 @@ REPORTS = {
 def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None:
     st.markdown(f"**{name}**")
     st.caption(about)
+    st.space("stretch")
     st.download_button(
         f"Download the {name.lower()}",
         build,

@@ -21,7 +21,7 @@ from gai_core.engine.weighting import Weighting
 HUMAN_ONLY = ("primary", "primary_stabilised")
 NO_AI_ONLY_UNITS = "Every row has a human answer, so there are no AI-only answers to add."
 NO_PREDICTION = (
-    "It needs the AI's own answer to the question (a label, a number or a probability), "
+    "That takes the AI's own answer to the question (a label, a number or a probability), "
     "and no such column was chosen."
 )
 _LEARNED_CHANCES = ("estimated", "panel")

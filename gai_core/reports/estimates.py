@@ -59,6 +59,12 @@ def in_order(methods: tuple[str, ...]) -> list[str]:
     return [method for method in METHODS if method in methods]
 
 
+def tabled_methods(result: Result) -> list[str]:
+    """Those with estimates, since a warning names the rest. If none has any, the table says so."""
+    methods = in_order(result.methods)
+    return [method for method in methods if not result.reason(method)] or methods
+
+
 def estimates_table(result: Result) -> pd.DataFrame:
     """Text, term by term, rounded to each term's margin of error."""
     estimates = result.estimates.set_index(["term", "method"])
@@ -66,7 +72,7 @@ def estimates_table(result: Result) -> pd.DataFrame:
     interval = f"{wording.percent_level(result.study.confidence)} interval"
     lines = []
     for term in result.terms:
-        for method in in_order(result.methods):
+        for method in tabled_methods(result):
             row = estimates.loc[term, method]
             value, low, high = (
                 wording.to_precision_of(figure, margins[term])

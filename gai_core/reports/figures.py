@@ -1,4 +1,4 @@
-"""Draw a chart with Plotly. It brings its own ground, so a saved picture reads anywhere."""
+"""Draw a chart with Plotly. It is on white in either theme, so a saved picture reads anywhere."""
 
 import html
 import textwrap
@@ -8,14 +8,22 @@ import plotly.graph_objects as go
 
 from gai_core.insights.wording import number
 from gai_core.reports import colours
-from gai_core.reports.charts import Chart, Curve, CurveChart, Gap, Guide, IntervalChart, Style
+from gai_core.reports.charts import (
+    METHOD_STYLES,
+    Chart,
+    Curve,
+    CurveChart,
+    Gap,
+    Guide,
+    IntervalChart,
+    Style,
+)
 from gai_core.reports.geometry import Axis, curve_axes, gap_label
 
 _GUIDE = "rgba(128,128,128,0.9)"
 _GRID = "rgba(128,128,128,0.18)"
 _FONT = 15
 _LABEL_WIDTH = 38
-_DARK_GROUND, _DARK_INK = "#171614", "#F0F2F6"
 # A letter's width as a share of a plot that is as narrow as a printed page.
 _LETTER = 0.0125
 
@@ -26,9 +34,9 @@ def plain(text: str, width: int | None = None) -> str:
     return "<br>".join(html.escape(line, quote=False).replace("$", "&#36;") for line in lines)
 
 
-def figure(chart: Chart, *, dark: bool = False) -> go.Figure:
+def figure(chart: Chart) -> go.Figure:
     """The chart without its title, which the page or slide sets above it."""
-    ground, ink = (_DARK_GROUND, _DARK_INK) if dark else (colours.WHITE, colours.INK)
+    ground, ink = colours.WHITE, colours.INK
     # Every font names its colour, or Streamlit would put its own pale grey there.
     font = {"size": _FONT, "color": ink}
     drawn = go.Figure(layout={"template": "none"})
@@ -53,7 +61,7 @@ def figure(chart: Chart, *, dark: bool = False) -> go.Figure:
     drawn.update_xaxes(axis).update_yaxes(axis, title_standoff=24)
     if isinstance(chart, IntervalChart):
         _draw_intervals(drawn, chart)
-        _write_figures(drawn, chart, _row_positions(chart)[0], dark)
+        _write_figures(drawn, chart, _row_positions(chart)[0])
     else:
         _draw_curves(drawn, chart)
     return drawn
@@ -165,15 +173,14 @@ def _writes_all(chart: IntervalChart) -> bool:
     return len(chart.series) <= 2 and all(series.texts for series in chart.series)
 
 
-def _write_figures(drawn: go.Figure, chart: IntervalChart, centres: np.ndarray, dark: bool) -> None:
+def _write_figures(drawn: go.Figure, chart: IntervalChart, centres: np.ndarray) -> None:
     """In the right margin, beside their rows: every series' figures, or only the lead's."""
     labels, widest = [], 0
     for position, series in enumerate(chart.series):
         if not (_writes_all(chart) or series.name == chart.lead):
             continue
         offset = _spacing(chart) * (position - (len(chart.series) - 1) / 2) * _writes_all(chart)
-        colour = series.style.colour
-        colour = colours.blend(colour, colours.WHITE, 0.35) if dark else colours.readable(colour)
+        colour = colours.readable(series.style.colour)
         look = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 8, "showarrow": False}
         look["font"] = {"size": _FONT - 1, "color": colour}
         for row, centre, text in zip(chart.rows, centres, series.texts, strict=False):
@@ -232,7 +239,9 @@ def _draw_curves(drawn: go.Figure, chart: CurveChart) -> None:
 
 def _draw_line(drawn: go.Figure, curve: Curve, group: str) -> None:
     """The line, then its marked points. Those make the legend's entry, so that it has a marker."""
-    line = {"color": curve.style.colour, "width": 2.5, "dash": "dash" if curve.dashed else None}
+    # Human-only's line is wider, so that it still shows under a method that gains nothing on it.
+    width = 5 if curve.style == METHOD_STYLES["primary"] else 2.5
+    line = {"color": curve.style.colour, "width": width, "dash": "dash" if curve.dashed else None}
     marked = np.isin(curve.x, curve.marked)
     shared = {"name": plain(curve.name), "legendgroup": group, "line": line}
     drawn.add_scatter(

@@ -71,11 +71,6 @@ class Table:
     rows: tuple[tuple[Cell, ...], ...]
     caption: str = ""
 
-    @classmethod
-    def of_text(cls, frame: pd.DataFrame, caption: str = "") -> "Table":
-        rows = tuple(tuple(map(str, row)) for row in frame.itertuples(index=False))
-        return cls(tuple(map(str, frame.columns)), rows, caption)
-
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], Number) for row in self.rows)
 

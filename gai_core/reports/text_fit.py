@@ -3,7 +3,6 @@
 import re
 import unicodedata
 
-FONT = "Calibri"
 LINE_HEIGHT = 1.22
 # Widths in ems, rounded up a little so that a stand-in font fits too.
 _NARROW, _SLIM, _BROAD = set(" .,:;'!|ijlI·"), set('frt()[]-"/sz'), set("mwMW%@…—")

@@ -18,6 +18,12 @@ STEPS = {
     "export": "Export",
 }
 _NAVIGATED = "navigation is set up"
+_STYLE = """<style>
+/* Lines stay short enough to read on a projector, and the top margin is halved. */
+.stMainBlockContainer {max-width: 1180px; padding-top: 4.5rem}
+/* A table's own CSV would let a spreadsheet run a level such as =1+1. Our downloads don't. */
+.stDataFrame button[aria-label="Download as CSV"] {display: none}
+</style>"""
 
 
 @st.cache_resource(show_spinner=False)
@@ -43,8 +49,7 @@ def begin(step: str, title: str | None = None) -> None:
         # A deep link that is the server's first request runs its page without app.py.
         navigation()
         st.rerun()
-    # Lines stay short enough to read on a projector, and the top margin is halved.
-    st.html("<style>.stMainBlockContainer {max-width: 1180px; padding-top: 4.5rem}</style>")
+    st.html(_STYLE)
     st.title(title or STEPS[step], anchor=False)
 
 

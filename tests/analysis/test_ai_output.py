@@ -10,6 +10,7 @@ from benchmarks.scenarios import FAMILIES
 from gai_core import InputError, Study, analyse
 from gai_core.engine import wide
 from gai_core.insights.saving import labels_saved
+from gai_core.reports.estimates import estimates_table
 from tests.studies import column, run, small, told, width
 
 
@@ -130,3 +131,9 @@ def test_label_confidence_and_text_on_politeness(public_data):
         savings.append(labels_saved(result).overall.share)
     assert "signed score" in told(result)
     assert np.mean(savings) >= 0.22
+
+
+def test_a_method_with_no_estimate_is_named_once_and_not_on_every_line():
+    result = run(small("linear"), "linear", ai_prediction=None, ai_features=["ai"])
+    assert set(estimates_table(result).Method) == {"Human only", "GAI"}
+    assert "No estimate from PPI and PPI++" in told(result)

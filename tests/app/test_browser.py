@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from playwright.sync_api import expect
 
 from benchmarks.scenarios import FAMILIES
 from gai_core import Study, analyse, read_table
@@ -170,3 +171,7 @@ def test_users_text_appears_as_typed(visitor, tmp_path):
     ticks = visitor.page.locator(".ytick text")
     ticks.first.wait_for()
     assert {"$5-$10 (reference)", *levels[1:]} <= set(ticks.all_text_contents())
+    table = visitor.page.get_by_test_id("stDataFrame").first
+    table.hover()
+    expect(table.get_by_role("button", name="Search")).to_be_visible()
+    assert table.get_by_role("button", name="CSV").count() == 0

@@ -40,9 +40,8 @@ def contrast(one, other):
     return (lighter + 0.05) / (darker + 0.05)
 
 
-@pytest.mark.parametrize("dark", [False, True])
-def test_a_saved_picture_has_its_own_ground_and_strong_text(chart, dark):
-    layout = figure(chart, dark=dark).layout
+def test_a_saved_picture_has_its_own_ground_and_strong_text(chart):
+    layout = figure(chart).layout
     for font in (layout.font, layout.legend.font, layout.xaxis.tickfont, layout.yaxis.title.font):
         assert contrast(font.color, layout.paper_bgcolor) > 7
 

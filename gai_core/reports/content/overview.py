@@ -14,7 +14,7 @@ from gai_core.reports.charts import Estimates
 from gai_core.reports.content.view import View
 from gai_core.reports.display import displayed
 from gai_core.reports.document import Detail, Section
-from gai_core.reports.estimates import estimates_chart, in_order
+from gai_core.reports.estimates import estimates_chart, in_order, tabled_methods
 from gai_core.reports.tables import P_VALUE, PERCENT, Format, Number, Table
 from gai_core.version import __version__
 
@@ -177,7 +177,7 @@ def _estimates_table(result: Result) -> Table:
     for at, term in enumerate(result.terms):
         own = estimates.iloc[at::count].set_index("method")
         shown = Format.showing((own.ci_high - own.ci_low) / 2)
-        for method in in_order(result.methods):
+        for method in tabled_methods(result):
             row = own.loc[method]
             rows.append(
                 (

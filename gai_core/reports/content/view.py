@@ -113,6 +113,9 @@ class View:
             return self.names.level(attribute.name, value)
         if self.price and attribute.name == self.price.name:
             return self.money(value)
+        # Not from 1,000, which would put a comma in a year.
+        if abs(value) >= 10_000:
+            return f"{value:,.0f}"
         return np.format_float_positional(value, 6, fractional=False, trim="-")
 
     def rows(self, attributes: Sequence[Attribute], referenced: bool) -> tuple[Row, ...]:
