@@ -24,9 +24,9 @@ def in_canonical_order(
             order = order[np.argsort(units.respondent[order], kind="stable")]
         units, answers = units.take(order), answers.take(order)
     elif study.alternative is None and not _position_matters(study):
-        units, answers = _alternatives_by(
-            _content_key(frame, study, units, answers), units, answers
-        )
+        # Never by the human answer, which an alternative's position would then give away.
+        blind = replace(answers, y=np.zeros_like(answers.y))
+        units, answers = _alternatives_by(_content_key(frame, study, units, blind), units, answers)
     begins = (np.diff(units.respondent, prepend=-2) != 0) | (units.respondent < 0)
     return replace(units, respondent=np.cumsum(begins) - 1), answers
 

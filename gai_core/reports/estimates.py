@@ -14,8 +14,8 @@ from gai_core.names import METHODS
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 
 STABILISED_TRADE = (
-    "Stabilised estimates have lower error, at a price: effects are pulled towards zero, and the "
-    "intervals hold on average over the effects, not for each one."
+    "Stabilised estimates have lower error, at a price: effects are pulled towards zero or the "
+    "AI's pattern, and the intervals hold on average over the effects, not for each one."
 )
 
 

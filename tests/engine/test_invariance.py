@@ -33,6 +33,17 @@ def test_row_order(family, seed, with_ids):
     )
 
 
+@given(seeds)
+def test_the_order_of_unnamed_alternatives_says_nothing_of_the_human_answer(seed):
+    frame = small("choice", seed)
+    other_answers = frame.assign(y=small("choice", seed + 1).y)
+    first, second = (
+        run(each, "choice", alternative=None, methods="primary").design.units.rows
+        for each in (frame, other_answers)
+    )
+    assert (first == second).all()
+
+
 @pytest.mark.parametrize("learner", ["forest", "boosting", "lasso"])
 def test_row_order_with_other_learners(learner):
     frame = small("logistic")
