@@ -14,7 +14,7 @@ from gai_core.engine.folds import assign_folds
 from gai_core.engine.learners import LEARNERS, RIDGE_PENALTY, ridge
 from gai_core.engine.sample import Sample
 from gai_core.engine.solver import ROUGH, Loss, NoEstimate, NoMinimum, solve
-from gai_core.engine.stabilise import FEWEST_SLOPES, stabilise
+from gai_core.engine.stabilise import FEWEST_SLOPES, Pattern, stabilise
 from gai_core.engine.variance import meat, sandwich, small_sample_factor
 from gai_core.engine.weighting import Weighting
 
@@ -164,11 +164,8 @@ class Split:
     def gai_stabilised(self) -> Fit:
         if self.sample.model.slopes.sum() < FEWEST_SLOPES:
             return self.fit("gai")
-        sample, pattern = self.sample, None
-        if sample.ai.prediction is not None:
-            weight = (~sample.ai.declined).astype(float)
-            alone = Loss(weight, weight[:, None] * sample.ai.prediction)
-            pattern = solve(sample.model, alone, ridge=RIDGE_PENALTY, tolerance=ROUGH).beta
+        sample, prediction = self.sample, self.sample.ai.prediction
+        pattern = None if prediction is None else Pattern.of(sample, prediction)
         return self._stabilised(sample, self.gai_loss, pattern)
 
     def primary_stabilised(self) -> Fit:
@@ -184,7 +181,7 @@ class Split:
         hessian = sample.model.hessian(solution.mean, scored.weight) if scored else solution.hessian
         return self._unscaled(solution.beta, correction * sandwich(hessian, filling))
 
-    def _stabilised(self, sample: Sample, loss: Loss, pattern: Floats | None) -> Fit:
+    def _stabilised(self, sample: Sample, loss: Loss, pattern: Pattern | None) -> Fit:
         humans = self.sample.humans
         linear = sample.model.family.name == LINEAR.name
         beta, covariance = stabilise(

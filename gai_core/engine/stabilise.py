@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gai_core.engine.arrays import Floats
+from gai_core.engine.learners import RIDGE_PENALTY
 from gai_core.engine.sample import Sample
-from gai_core.engine.solver import Loss
+from gai_core.engine.solver import ROUGH, Loss, solve
 from gai_core.engine.variance import meat
 
 FEWEST_SLOPES = 3
@@ -17,6 +18,22 @@ _LOG_PRIOR = np.log(_SPREADS / (1 + (_SPREADS / 0.5) ** 2))
 # How far the effects may follow the AI's pattern. Zero lets the data set a wrong pattern aside.
 _PATTERN_SPREADS = np.array([0, 0.3])
 _PATTERN_LOG_PRIOR = np.log([[0.25], [0.75]])
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The fit `beta` (d,) to the AI's answers alone, its `residual` (n, k) and inverse Hessian."""
+
+    beta: Floats
+    residual: Floats
+    bread: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, prediction: Floats) -> "Pattern":
+        weight = (~sample.ai.declined).astype(float)
+        loss = Loss(weight, weight[:, None] * prediction)
+        fit = solve(sample.model, loss, ridge=RIDGE_PENALTY, tolerance=ROUGH)
+        return cls(fit.beta, loss.residual(fit.mean), np.linalg.pinv(fit.hessian, hermitian=True))
 
 
 @dataclass(frozen=True)
@@ -67,7 +84,7 @@ def stabilise(
     sample: Sample,
     loss: Loss,
     pilot: Floats,
-    pattern: Floats | None,
+    pattern: Pattern | None,
     *,
     unit: float,
     correction: float,
@@ -75,10 +92,10 @@ def stabilise(
 ) -> tuple[Floats, Floats]:
     """The stabilised estimate (d,) and the covariance (d, d) of its error, on scaled columns.
 
-    `pattern` (d,) is the fit to the AI's answers alone, and `unit` the scale of the outcome.
+    `unit` is the scale of the outcome.
     """
     model, beta, d = sample.model, pilot, len(pilot)
-    prior = _Prior.of(sample, pattern)
+    prior = _Prior.of(sample, pattern.beta if pattern else None)
     for _ in range(_ROUNDS):
         mean = model.mean(beta)
         residual = loss.residual(mean)
@@ -94,4 +111,11 @@ def stabilise(
     # and the bias that effects of this size would suffer is allowed for.
     kept, bias = np.eye(d) - pull, pull @ beta
     noise = kept @ (bread @ filling @ bread - smooth) @ kept.T
+    if pattern is not None:
+        # The pattern comes from these same rows, so it shares their luck and looks truer than it
+        # is. As in Stein's risk estimate, that costs twice the covariance of the two.
+        along = prior.pick @ pattern.beta
+        reliance = along @ prior.pick @ beta / (along @ along or 1)
+        shared = np.sum(pattern.bread * meat(sample, residual, pattern.residual, centred)) / d
+        noise += 2 * max(reliance * shared, 0) * pull @ bread
     return beta, covariance * unit**2 + noise + np.outer(bias, bias)

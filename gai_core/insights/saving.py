@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from gai_core.analysis import Result
-from gai_core.engine.arrays import Floats
 from gai_core.errors import InputError
 from gai_core.insights.precision import Precision
+from gai_core.insights.saving_spread import log_spread, with_overall
 
 OVERALL = "Overall"
-_RESAMPLES = 400
 _POINTS = 40
 
 
@@ -128,21 +127,11 @@ def labels_saved(result: Result) -> LabelsSaved:
     return LabelsSaved(overall, table, curves, () if overall.is_clear else _advice(result))
 
 
-def _with_overall(ratios: Floats) -> Floats:
-    return np.concatenate([ratios.mean(axis=-1, keepdims=True), ratios], axis=-1)
-
-
 def _savings(result: Result, precision: Precision, method: str, humans: int) -> pd.DataFrame:
-    own, alone = precision.parts(method), precision.parts("primary")
-    rng, people = np.random.default_rng(result.study.seed), len(own)
-    draws = (
-        np.bincount(rng.integers(people, size=people), minlength=people) for _ in range(_RESAMPLES)
-    )
-    resampled = _with_overall(np.array([(times @ own) / (times @ alone) for times in draws]))
     # A t interval on the log scale holds better than percentiles when respondents are few.
-    spread = np.log(resampled.clip(1e-6)).std(axis=0)
-    margin = np.exp(result.fit("gai").quantile(result.study.confidence) * spread)
-    ratio = _with_overall(own.sum(axis=0) / alone.sum(axis=0)).clip(1e-6)
+    quantile = result.fit("gai").quantile(result.study.confidence)
+    margin = np.exp(quantile * log_spread(precision, method))
+    ratio = with_overall(precision.ratio(method)).clip(1e-6)
     # No method can do better than having every answer from a human.
     everyone = humans / result.design.sample.answered.mean()
     most = np.maximum(everyone, humans / ratio)
@@ -175,7 +164,7 @@ def _curves(
             ratio = (
                 np.ones(len(terms))
                 if method == "primary"
-                else _with_overall(precision.ratio(method, scale))
+                else with_overall(precision.ratio(method, scale))
             )
             width = np.sqrt(ratio.clip(0) / scale)
             pieces.append(

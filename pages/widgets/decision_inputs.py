@@ -46,7 +46,7 @@ def basics(view: View) -> None:
                 options=["gai", "gai_stabilised"],
                 format_func=METHODS.get,
                 width=220,
-                help="The method that findings quote. Stabilised estimates are pulled towards zero.",
+                help="The method that findings quote. Stabilised estimates trade some bias for less noise.",
             )
 
 

@@ -136,3 +136,11 @@ def test_dependence_on_the_split_is_flagged_until_it_is_counted():
     settings = {"ai_features": tuple(noise), "folds": 2}
     assert not check(run(frame, "linear", **settings), "split").passed
     assert check(run(frame, "linear", repeats=5, **settings), "split").passed
+
+
+@pytest.mark.parametrize("family", ["choice", "linear"])
+def test_the_saving_has_a_range_when_one_person_alone_saw_a_level(family):
+    frame = small(family)
+    frame.loc[(frame.person == 0) & (frame.index % 2 == 0), "tier"] = "gold"
+    table = labels_saved(run(frame, family)).table
+    assert ((table.low <= table.equivalent) & (table.equivalent <= table.high)).all()

@@ -29,6 +29,12 @@ def test_single_answers_picked():
     )
 
 
+def test_the_savings_range_allows_for_the_learners_noise():
+    reported = reported_savings(scenarios.random_labelling("choice"), 50)
+    claimed = (reported.high - reported.low).mean() / (2 * 1.98)
+    assert claimed == pytest.approx(reported.share.std(), rel=0.25)
+
+
 def test_a_useless_ai_is_seldom_credited():
     reported = reported_savings(scenarios.random_labelling("logistic", insight=0), 100)
     assert reported.clear.mean() <= 0.03

@@ -138,3 +138,18 @@ def test_fifty_vaccine_answers_stabilised_beat_two_hundred_alone(public_data):
     # Clipping gains as much, by shrinking nearly everything to zero.
     assert summary.mape["gai_clipped", 10] == pytest.approx(0.11, abs=0.02)
     assert not found.verdict(10).ai_helps
+
+
+def test_intervals_hold_when_the_ais_pattern_is_right_and_shares_the_samples_luck():
+    names, covered = [f"x{number}" for number in range(12)], []
+    study = Study(family="linear", outcome="y", covariates=names, ai_prediction="ai")
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        X, truth = rng.normal(size=(300, 12)), rng.normal(0, 0.3, 12)
+        y = X @ truth + rng.normal(size=300)
+        frame = pd.DataFrame(X, columns=names).assign(ai=y + rng.normal(0, 0.7, 300))
+        frame["y"] = np.where(frame.index < 120, y, np.nan)
+        fit = analyse(frame, study.replace(methods="gai_stabilised")).fit("gai_stabilised")
+        low, high = fit.interval(0.95)
+        covered.append((low[1:] <= truth) & (truth <= high[1:]))
+    assert np.mean(covered) >= 0.93

@@ -12,6 +12,7 @@ from gai_core.engine.arrays import Flags, Floats
 from gai_core.errors import InputError, quoted
 from gai_core.insights.precision import Precision
 from gai_core.insights.saving import OVERALL
+from gai_core.insights.saving_spread import log_spread, with_overall
 
 MOST_PEOPLE = 10_000_000
 _CANDIDATES = 20_000
@@ -105,11 +106,18 @@ def margins_of(result: Result, term: str = OVERALL) -> Margins:
     own, human = (precision.parts(name, _ALMOST_NO_HUMANS) @ weight for name in ("gai", "primary"))
     ratio = own.sum() / human.sum()
     error = np.linalg.norm(own - ratio * human) / human.sum()
+    is_clear = ratio + quantile * error < 1
+    if is_clear and counts.ai_only_answers:
+        # This study's own saving allows for the learner's noise too, and must agree.
+        today = np.log(with_overall(precision.ratio("gai"))) + quantile * log_spread(
+            precision, "gai"
+        )
+        is_clear = today[[OVERALL, *result.terms].index(term)] < 0
     return Margins(
         float(alone @ weight),
         # A perfect AI would leave nothing, and the best number of AI respondents would be endless.
         float(max(left @ weight, 1e-4 * alone @ weight)),
-        bool(ratio + quantile * error < 1),
+        bool(is_clear),
         result.study.confidence,
         max(10, result.study.folds, ceil(10 * crowding)),
         crowding,

@@ -1,0 +1,84 @@
+"""How far the saving would move with other respondents: the spread of its log variance ratio."""
+
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from gai_core.engine.arrays import Floats
+from gai_core.engine.folds import inner_folds
+from gai_core.engine.methods import Split
+from gai_core.insights.precision import Precision
+
+_RESAMPLES = 400
+_FEWEST_GROUPS, _MOST_GROUPS = 5, 20
+# A refit's work is its rows times its terms squared. This much takes a few seconds.
+_WORK = 5e8
+_MOST_REFITTED = 2000
+# Kept for as long as the fit is, so that another confidence level costs no refits.
+_learning: WeakKeyDictionary[Split, Floats | float] = WeakKeyDictionary()
+
+
+def with_overall(ratios: Floats) -> Floats:
+    """Ratios per term (..., d), with their mean put first."""
+    return np.concatenate([ratios.mean(axis=-1, keepdims=True), ratios], axis=-1)
+
+
+def log_spread(precision: Precision, method: str) -> Floats:
+    """The standard error (1 + d,) of the log of a method's variance over human-only's."""
+    split, variance = precision.split, _resampled(precision, method)
+    if method == "gai" and split.options.learner != "as_is":
+        if split not in _learning:
+            _learning[split] = _from_learning(split)
+        variance = variance + _learning[split]
+    return np.sqrt(variance)
+
+
+def _log(ratios: Floats) -> Floats:
+    return np.log(with_overall(ratios).clip(1e-6))
+
+
+def _resampled(precision: Precision, method: str) -> Floats:
+    """The variance over resampled respondents, with the predictions held as they are."""
+    own, alone = precision.parts(method), precision.parts("primary")
+    rng, people = np.random.default_rng(precision.split.options.seed), len(own)
+    draws = (
+        np.bincount(rng.integers(people, size=people), minlength=people) for _ in range(_RESAMPLES)
+    )
+    return _log(np.array([(times @ own) / (times @ alone) for times in draws])).var(axis=0)
+
+
+def _from_learning(split: Split) -> Floats | float:
+    """The variance added by other respondents teaching the learner otherwise.
+
+    It is what a jackknife with refits finds beyond `_resampled`. So that it is quick, the ridge
+    learner stands in for any other, without text or embeddings.
+    """
+    sample, people = split.sample, split.sample.humans.respondents
+    if people < 2 * split.options.folds:
+        return 0.0
+    chances = np.full(len(sample.y), sample.answered.mean())
+    chances = (chances if split.chances is None else split.chances)[sample.human_units]
+    ai = replace(sample.humans.ai, features=replace(sample.humans.ai.features, wide=()))
+    humans = replace(sample.humans, ai=ai, chances=chances)
+    fold, options = split.fold[sample.human_units], replace(split.options, learner="ridge")
+
+    def refitted(kept: np.ndarray) -> Precision:
+        units = np.flatnonzero(kept)
+        again = Split(humans.take(units), options)
+        again.fold = fold[units]
+        return Precision(again)
+
+    work = humans.y.size * min(1, _MOST_REFITTED / people) * len(sample.unscale) ** 2
+    groups = min(int(np.clip(_WORK / work, _FEWEST_GROUPS, _MOST_GROUPS)), people)
+    # In a large study only the first groups are used, and their variance is scaled down.
+    dealt = max(groups, groups * people // _MOST_REFITTED)
+    group = inner_folds(humans.person, dealt, np.random.default_rng(options.seed))
+    used = group < groups
+    whole = refitted(used)
+    # A rare level has no ratio in a refit that lacks it.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        ratios = np.array([refitted(used & (group != each)).ratio("gai") for each in range(groups)])
+        ratios = np.where(np.isfinite(ratios), ratios, whole.ratio("gai"))
+        beyond = (groups - 1) * _log(ratios).var(axis=0) - _resampled(whole, "gai")
+    return np.fmax(beyond, 0) * groups / dealt
