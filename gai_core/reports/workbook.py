@@ -12,7 +12,8 @@ from gai_core.reports.tables import COUNT, Cell, Format, Number, Table
 
 _SIZE = 11
 _PIXELS_PER_POINT = 4 / 3
-_NUMBER_WIDTH, _WIDEST_TEXT, _PAGE_WIDTH, _PAGE_HEIGHT = 84, 380, 760, 500
+_NUMBER_WIDTH, _WIDEST_TEXT, _PAGE_WIDTH, _PAGE_HEIGHT = 84, 300, 760, 500
+_WIDEST_AMONG_NUMBERS = 130
 _CELL_MARGIN = 16
 _TALLEST_ROW = 409
 
@@ -179,10 +180,15 @@ def _widths(tables: Sequence[Table]) -> list[float]:
     """Wide enough for every number, and for text up to a limit, past which it wraps."""
     count = max([len(table.headers) for table in tables] + [2])
     widths = [float(_NUMBER_WIDTH)] * count
+    # The first two columns name the rows. Further right, long text would push the figures apart.
+    with_numbers = {
+        at for table in tables for at in range(2, len(table.headers)) if table.is_numeric(at)
+    }
     for row in (row for table in tables for row in table.rows):
         for at, cell in enumerate(row):
             wanted = text_fit.width(str(cell), _SIZE) + _CELL_MARGIN + 4
-            widths[at] = max(widths[at], min(wanted, _WIDEST_TEXT))
+            limit = _WIDEST_AMONG_NUMBERS if at in with_numbers else _WIDEST_TEXT
+            widths[at] = max(widths[at], wanted if isinstance(cell, Number) else min(wanted, limit))
     spare = max(_PAGE_WIDTH - sum(widths), 0) / count
     return [width + spare for width in widths]
 

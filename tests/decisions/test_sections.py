@@ -34,14 +34,14 @@ def sections(result, **decisions):
 @pytest.mark.parametrize(("effect", "why"), [(0, "can't be told from zero"), (0.1, "more buying")])
 def test_a_weak_or_wrong_price_effect_is_explained_and_gives_no_number(effect, why):
     found = sections(fitted(effect)[1])
-    for topic in ("Willingness to pay", "Revenue"):
+    for topic in ("Willingness to pay", "Best price for revenue"):
         assert "can't be determined" in found[topic].title
         assert why in found[topic].sentence
         assert not found[topic].headline
 
 
 def test_a_best_price_at_the_edge_says_that_the_true_one_may_lie_beyond():
-    profit = sections(analyse(*sample("detergent_pricing")), unit_cost=11)["Profit"]
+    profit = sections(analyse(*sample("detergent_pricing")), unit_cost=11)["Best price for profit"]
     assert profit.title == "Profit is greatest at the highest price tested, 11.99"
     assert "may lie above 11.99" in profit.alerts[0]
 
@@ -66,7 +66,9 @@ def test_products_with_one_name_are_told_apart_and_one_product_gets_a_rival():
 
 
 def test_a_study_can_say_that_it_has_no_price():
-    assert {"Willingness to pay", "Revenue"}.isdisjoint(sections(fitted()[1], price=""))
+    assert {"Willingness to pay", "Best price for revenue"}.isdisjoint(
+        sections(fitted()[1], price="")
+    )
 
 
 def test_position_constants_are_no_attribute():

@@ -139,7 +139,7 @@ def settings_table(result: Result) -> Table:
         "Weights": listed(filter(None, [study.weights, *study.target_shares])),
         "Who gave a human answer": LABELLING[study.labelling],
         "Learner": LEARNERS[study.learner],
-        "Methods": listed((METHODS[method] for method in in_order(result.methods)), 8),
+        "Methods": "; ".join(METHODS[method] for method in in_order(result.methods)),
         "Folds and repeated splits": f"{study.folds} folds, {counted(study.repeats, 'split')}",
         "Confidence": percent_level(study.confidence),
         "Seed": study.seed,

@@ -203,7 +203,7 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
         caveats += _beyond(view, price, low, high)
     money = Format(0 if price.high >= 10 else 2, prefix=view.money.prefix)
     return Section(
-        kind,
+        f"Best price for {kind.lower()}",
         title,
         sentence,
         offer.chart(title, name, work, *guides),
