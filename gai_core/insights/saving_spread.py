@@ -14,7 +14,7 @@ _RESAMPLES = 400
 _FEWEST_GROUPS, _MOST_GROUPS = 5, 20
 # A refit's work is its rows times its terms squared. This much takes a few seconds.
 _WORK = 5e8
-_MOST_REFITTED = 2000
+_MANY_PEOPLE = 2000
 # Kept for as long as the fit is, so that another confidence level costs no refits.
 _learning: WeakKeyDictionary[Split, Floats | float] = WeakKeyDictionary()
 
@@ -42,6 +42,11 @@ def _resampled(precision: Precision, method: str) -> Floats:
     """The variance over resampled respondents, with the predictions held as they are."""
     own, alone = precision.parts(method), precision.parts("primary")
     rng, people = np.random.default_rng(precision.split.options.seed), len(own)
+    if people > _MANY_PEOPLE:
+        # With this many, the delta method gives the same, and is far quicker.
+        ratio = own.sum(axis=0) / alone.sum(axis=0)
+        influence = with_overall((own - ratio * alone) / alone.sum(axis=0))
+        return ((influence / with_overall(ratio).clip(1e-6)) ** 2).sum(axis=0)
     draws = (
         np.bincount(rng.integers(people, size=people), minlength=people) for _ in range(_RESAMPLES)
     )
@@ -69,10 +74,10 @@ def _from_learning(split: Split) -> Floats | float:
         again.fold = fold[units]
         return Precision(again)
 
-    work = humans.y.size * min(1, _MOST_REFITTED / people) * len(sample.unscale) ** 2
+    work = humans.y.size * min(1, _MANY_PEOPLE / people) * len(sample.unscale) ** 2
     groups = min(int(np.clip(_WORK / work, _FEWEST_GROUPS, _MOST_GROUPS)), people)
     # In a large study only the first groups are used, and their variance is scaled down.
-    dealt = max(groups, groups * people // _MOST_REFITTED)
+    dealt = max(groups, groups * people // _MANY_PEOPLE)
     group = inner_folds(humans.person, dealt, np.random.default_rng(options.seed))
     used = group < groups
     whole = refitted(used)
