@@ -34,7 +34,8 @@ def saving(result: Result) -> LabelsSaved | None:
     """Labels saved, or None where `why_no_saving` has a reason."""
     if why_no_saving(result):
         return None
-    return state.from_fit("labels saved", lambda: labels_saved(result), result.study.confidence)
+    with st.spinner("Working out what the AI saved"):
+        return state.from_fit("labels saved", lambda: labels_saved(result), result.study.confidence)
 
 
 def sampling_checks(result: Result) -> tuple[checking.Check, ...]:

@@ -43,7 +43,7 @@ def test_without_a_label_gai_runs_and_ppi_says_why_not():
     result = run(frame, "linear", ai_prediction=None, ai_features="mood")
     assert width(result)[0] < 0.9 * width(result, "primary")[0]
     assert np.isnan(column(result, method="ppi++")).all()
-    assert "needs the AI's own answer" in column(result, "reason", "ppi")[0]
+    assert "takes the AI's own answer" in column(result, "reason", "ppi")[0]
 
 
 @pytest.mark.parametrize("as_position", [False, True])

@@ -5,11 +5,13 @@ from numpy.testing import assert_allclose
 
 from benchmarks import scenarios
 from gai_core import InputError, Study, analyse
+from gai_core.insights import saving_spread
 from gai_core.insights.checks import run_checks
 from gai_core.insights.checks.ai_quality import without_ai
 from gai_core.insights.checks.gain import decompose
 from gai_core.insights.checks.sampling import effective_respondents
 from gai_core.insights.findings import main_finding
+from gai_core.insights.precision import Precision
 from gai_core.insights.saving import labels_saved
 from tests.studies import run, small
 
@@ -144,3 +146,12 @@ def test_the_saving_has_a_range_when_one_person_alone_saw_a_level(family):
     frame.loc[(frame.person == 0) & (frame.index % 2 == 0), "tier"] = "gold"
     table = labels_saved(run(frame, family)).table
     assert ((table.low <= table.equivalent) & (table.equivalent <= table.high)).all()
+
+
+def test_the_quick_range_of_a_large_study_equals_the_resampled_one(monkeypatch):
+    precision = Precision(run(small("linear", humans=600, people=1500), "linear").estimator.first)
+    resampled = saving_spread.log_spread(precision, "ppi")
+    monkeypatch.setattr(saving_spread, "_MANY_PEOPLE", 500)
+    quick = saving_spread.log_spread(precision, "ppi")
+    assert quick == pytest.approx(resampled, rel=0.12)
+    assert (quick != resampled).all()

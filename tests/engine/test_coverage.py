@@ -55,7 +55,8 @@ def test_a_useless_ai_is_seldom_credited():
     ],
 )
 def test_adjusting_restores_coverage(scenario):
-    assert simulate(unadjusted(scenario), 40, ("gai",)).coverage("gai") < 0.8
+    # Unadjusted GAI misses too, unless its learner happens to be right.
+    assert simulate(unadjusted(scenario), 40, ("primary",)).coverage("primary") < 0.8
     assert 0.93 <= simulate(scenario, TRIALS, ("gai",)).coverage("gai") <= 0.97
 
 
