@@ -106,6 +106,14 @@ def test_a_small_group_is_named_and_the_rest_are_compared():
     )
 
 
+def test_one_group_left_is_no_finding_of_no_difference():
+    frame, study = conjoint(LEVELS)
+    frame["segment"] = np.where(frame.index < 5 * 18, "Retired", "Working")
+    result = analyse(frame, study)
+    section = groups_section(View(result), by_group(frame, result, "segment"))
+    assert section.title == "Importance can't be compared by segment"
+
+
 def test_every_measure_survives_a_group_that_lacks_a_level():
     frame, study = conjoint(LEVELS)
     frame.loc[(frame.segment == "Students") & (frame.brand == "C"), "brand"] = "B"
