@@ -74,7 +74,8 @@ def _run(options: argparse.Namespace) -> int:
         from gai_core.reports.content.assemble import Evidence, assemble
 
         simulated = bool(project.simulated or sample_title(project.data))
-        document = assemble(Evidence.gather(result, table.frame, simulated=simulated))
+        evidence = Evidence.gather(result, table.frame, simulated=simulated)
+        document = assemble(replace(evidence, doubts=table.doubts_about(project.study.columns)))
         for path in options.report:
             path.write_bytes(export(document, ending_of(path)))
     sys.stdout.write(as_csv(result.estimates))

@@ -24,6 +24,7 @@ GROUPS = "Compare groups"
 steps.begin("decisions")
 result = needs.result()
 view = View(result)
+needs.remind_of_questions()
 show.warnings(decisions.warnings_for(view))
 decision_inputs.basics(view)
 if not (parts := decisions.parts(view)):

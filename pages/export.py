@@ -78,6 +78,7 @@ evidence = Evidence(
     needs.saving(result),
     groups,
     simulated=bool(project.simulated),
+    doubts=needs.open_questions(),
     backtest=backtest_view.finished(),
     backtest_size=state.view("backtest size"),
 )

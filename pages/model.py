@@ -27,6 +27,7 @@ with st.expander("Advanced"):
     model_advanced.advanced()
 
 with verdict:
+    needs.remind_of_questions()
     try:
         design = state.design()
     except InputError as problem:

@@ -15,6 +15,7 @@ st.subheader(show.plain(finding.title), anchor=False)
 st.markdown(show.plain(finding.sentence))
 if saved:
     st.markdown(f"**{show.plain(saved.overall.sentence)}**")
+needs.remind_of_questions()
 checks_view.alerts(result)
 show.warnings(result.warnings)
 

@@ -78,8 +78,8 @@ def report_matches(column: pd.Series, matches: dict[str, str | None], remarks: R
         remarks.notes.append(f'"{column.name}" was read so: {listed(reworded, 12)}.')
     if unmatched := [said for said, read in matches.items() if read is None]:
         remarks.notes.append(
-            f'In "{column.name}", {quoted((said[:40] for said in unmatched), 3)} matches no human '
-            "answer and counts as declined."
+            f'In "{column.name}", wording that matches no human answer counts as declined: '
+            f"{quoted((said[:40] for said in unmatched), 3)}."
         )
 
 

@@ -1,6 +1,6 @@
 """A file as it arrives, and the tidy table that it becomes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -49,3 +49,15 @@ class Table:
     questions: tuple[Question, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     files: tuple[FileFacts, ...] = ()
+
+    def doubts_about(self, columns: Collection[str]) -> tuple[str, ...]:
+        """A warning for each unanswered question, unless it is about other columns only."""
+
+        def names_any(question: Question, names: Collection[str]) -> bool:
+            return any(f'"{name}"' in question.text for name in names)
+
+        return tuple(
+            f"A question about the data is still open. {question.text}"
+            for question in self.questions
+            if names_any(question, columns) or not names_any(question, self.frame.columns)
+        )

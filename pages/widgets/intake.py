@@ -111,11 +111,21 @@ def _take(part: str, key: str) -> None:
 def _take_data(file: SourceFile, current: Draft | None) -> None:
     """A mended copy keeps its companions, and the next wave keeps the reading choices."""
     if current is None or not _reads_alike(file, current):
-        attempt(state.Files(file), Reading())
+        attempt(state.Files(file), _codes_carried_over(file, current))
     elif file.name == current.files.data.name:
         attempt(replace(current.files, data=file), current.reading)
     else:
         attempt(state.Files(file), _without_second_file(current.reading))
+
+
+def _codes_carried_over(file: SourceFile, current: Draft | None) -> Reading:
+    """A wave that gained or lost a few columns still has the same codes for missing answers."""
+    if current is None or not (current.reading.missing or current.reading.recode):
+        return Reading()
+    old, new = set(current.facts[0].columns), set(file_facts(file, Reading()).columns)
+    if len(old & new) < 2 / 3 * len(old | new):
+        return Reading()
+    return Reading(missing=current.reading.missing, recode=current.reading.recode)
 
 
 def _reads_alike(file: SourceFile, current: Draft) -> bool:

@@ -30,6 +30,20 @@ def result() -> Result:
         st.stop()
 
 
+def open_questions() -> tuple[str, ...]:
+    """The Data page's unanswered questions that bear on the model."""
+    try:
+        return table().doubts_about(state.study().columns)
+    except InputError:
+        return ()
+
+
+def remind_of_questions() -> None:
+    if found := open_questions():
+        show.warnings(found[:3])
+        steps.link("data")
+
+
 def saving(result: Result) -> LabelsSaved | None:
     """Labels saved, or None where `why_no_saving` has a reason."""
     if why_no_saving(result):

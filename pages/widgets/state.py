@@ -136,6 +136,8 @@ def change(**fields: Any) -> None:
 
 def study() -> Study:
     """Raises `InputError` while the choices make no valid study."""
+    if setting("outcome") is None:
+        raise InputError("Pick the column that holds the human answer.")
     return Study(
         **{name: value for name, value in _workspace().fields.items() if value is not None}
     )

@@ -80,3 +80,20 @@ def test_a_conjoint_with_an_ai_file_and_embeddings(app, put):
     choose(visitor, "Count it as", "3")
     visitor.page.get_by_role("button", name="Change", exact=True).click()
     visitor.sees('"the last" as "3"')
+
+
+def test_an_open_question_follows_the_user_and_its_answer_the_next_wave(app, put):
+    frame = saving.survey(rows=200).assign(wave=1)
+    frame["bought"] = frame.bought.map({0: "No", 1: "Yes"})
+    frame.loc[3, "bought"] = "-99"
+    visitor = Visitor(*app)
+    visitor.upload(put(saving.csv_file(frame), "first.csv"))
+    visitor.open_step("Model")
+    visitor.sees("A question about the data is still open")
+    visitor.open_step("Data")
+    visitor.click("A missing answer")
+    visitor.upload(put(saving.csv_file(frame.drop(columns="wave")), "second.csv"))
+    visitor.sees('"-99" as missing')
+    visitor.open_step("Results")
+    visitor.sees("Methods to show")
+    assert "still open" not in visitor.text

@@ -215,3 +215,28 @@ def test_limits(limit, monkeypatch):
 def test_impossible_settings_are_refused(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Reading(**settings)
+
+
+@pytest.mark.parametrize(
+    ("cells", "left"),
+    [
+        (["Yes", "No", "-99"], ["Yes", "No", None]),
+        (["Yes", "No", "99"], ["Yes", "No", None]),
+        (["3", "-0,1", "-99"], [3, -0.1, None]),
+        (["-3", "3", "-9"], [-3, 3, None]),
+        (["1", "-98", "-99"], [1, None, None]),
+        (["1", "98", "99"], [1, None, None]),
+    ],
+)
+def test_every_likely_code_is_asked_about_and_one_answer_settles_it(cells, left):
+    asked = column(cells)
+    (question,) = asked.questions
+    assert len(asked.doubts_about(["x"])) == 1 and not asked.doubts_about(["n"])
+    answered = column(cells, **question.options[1].settings)
+    assert values(answered, "x") == left
+    assert not answered.doubts_about(["x"])
+
+
+@pytest.mark.parametrize("cells", [["-9", "-7", "2"], ["1", "60", "99"], ["-99", "-80", "-9", "0"]])
+def test_a_value_near_the_others_is_no_code(cells):
+    assert not column(cells).questions

@@ -133,7 +133,7 @@ class _Cleaner:
                     self.blanked[numbers.written(code)][name] += int(coded.sum())
                     values = np.where(coded, np.nan, values)
             if name not in self.reading.column_types:
-                doubts.unnamed_code(name, values, self.log)
+                doubts.unnamed_codes(name, values, self.log)
         if values.dtype.kind == "f" and all(map(float.is_integer, values[:3].tolist())):
             is_whole = (values == np.floor(values)) & (np.abs(values) < EXACT_UP_TO)
             return values.astype(np.int64) if is_whole.all() else values
@@ -152,6 +152,7 @@ class _Cleaner:
             texts = [usual[text] for text in texts]
             if name not in self.reading.column_types:
                 doubts.level_or_missing(name, texts, self.log)
+                doubts.codes_among_words(name, texts, self.log)
         column = _strings(pa.array([text or None for text in texts], TEXT).take(places))
         if is_ordered:
             return pd.Categorical(column, list(dict.fromkeys(filter(None, texts))), ordered=True)

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from gai_core.data.files.numbers import MAYBE_A_LEVEL, Number
+from gai_core.data.files.numbers import MAYBE_A_LEVEL, Number, is_number
 from gai_core.data.questions import Log, Option
-from gai_core.errors import quoted
+from gai_core.errors import listed, quoted
 
 _LOW_CODES = {-9999, -999, -99, -98, -97, -88, -77, -66, -9}
 _HIGH_CODES = {99, 999, 9999, 99999}
@@ -58,24 +58,34 @@ def commas_among_points(names: Sequence[str], log: Log) -> None:
     )
 
 
-def unnamed_code(name: str, values: np.ndarray, log: Log) -> None:
-    """A value such as -99 or 999 that lies far from all the others."""
+def unnamed_codes(name: str, values: np.ndarray, log: Log) -> None:
+    """Values such as -99 or 999 that lie far from all the others."""
     if not len(values):
         return
-    low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
-    if low in _LOW_CODES and not ((values < 0) & ~np.isin(values, list(_LOW_CODES))).any():
-        code = low
-    elif (
-        high in _HIGH_CODES
-        and low < high / 5
-        and not (abs(values - high * 0.55) < high * 0.42).any()
-    ):
-        code = high
-    else:
-        return
-    log.doubt(
-        f'"{name}" holds {code:g}, far from its other values. It was kept as a number. '
-        "Is it a code for a missing answer?",
-        Option("A real value", {"column_types": {name: "number"}}),
-        Option("A missing answer", {"recode": {name: {f"{code:g}": ""}}}),
-    )
+    low, high, codes = float(np.fmin.reduce(values)), float(np.fmax.reduce(values)), []
+    if low in _LOW_CODES:
+        negative = np.unique(values[values < 0])
+        is_code = np.isin(negative, list(_LOW_CODES))
+        nearest = negative[~is_code].min(initial=0)
+        codes += [code for code in negative[is_code] if code < 2 * nearest and nearest > low / 2]
+    if high in _HIGH_CODES and low < high / 5:
+        top = np.unique(values[values > high * 0.13])
+        codes += top.tolist() if top[0] >= high - 2 else []
+    _code_or_value(name, [f"{code:g}" for code in codes], "number", log)
+
+
+def codes_among_words(name: str, texts: Collection[str], log: Log) -> None:
+    """A level such as -99 beside levels such as Yes and No."""
+    numeric = {text for text in texts if is_number(text)}
+    known = _LOW_CODES | (_HIGH_CODES if len(numeric) <= 3 else set())
+    _code_or_value(name, sorted(numeric & set(map(str, known))), "text", log)
+
+
+def _code_or_value(name: str, codes: Sequence[str], kind: str, log: Log) -> None:
+    if codes:
+        log.doubt(
+            f'"{name}" holds {listed(codes)}, far from its other values. That was kept as a real '
+            "value. Is it a code for a missing answer?",
+            Option("A real value", {"column_types": {name: kind}}),
+            Option("A missing answer", {"recode": {name: dict.fromkeys(codes, "")}}),
+        )

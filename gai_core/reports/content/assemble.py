@@ -35,6 +35,7 @@ class Evidence:
     simulated: bool = False
     backtest: Backtest | None = None
     backtest_size: int | None = None
+    doubts: Sequence[str] = ()
 
     @classmethod
     def gather(cls, result: Result, frame: pd.DataFrame, *, simulated: bool = False) -> "Evidence":
@@ -97,7 +98,7 @@ def _labels_saved(evidence: Evidence) -> tuple[Section, ...]:
 
 def _warnings(evidence: Evidence, view: View) -> list[str]:
     result = evidence.result
-    found = [*[SIMULATED] * evidence.simulated, *result.warnings]
+    found = [*[SIMULATED] * evidence.simulated, *evidence.doubts, *result.warnings]
     hidden = {"primary", view.settings.method} - set(result.methods)
     found += absent_methods(view, among=hidden)
     found += [check.warning for check in evidence.checks if not check.passed]
