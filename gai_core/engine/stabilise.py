@@ -117,5 +117,5 @@ def stabilise(
         along = prior.pick @ pattern.beta
         reliance = along @ prior.pick @ beta / (along @ along or 1)
         shared = np.sum(pattern.bread * meat(sample, residual, pattern.residual, centred)) / d
-        noise += 2 * max(reliance * shared, 0) * pull @ bread
+        noise += 2 * max(float(reliance * shared), 0) * pull @ bread
     return beta, covariance * unit**2 + noise + np.outer(bias, bias)

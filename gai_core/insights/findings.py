@@ -8,6 +8,9 @@ from scipy.special import expit
 
 from gai_core.analysis import Result
 from gai_core.data.terms import Term
+from gai_core.engine.fit import Fit
+from gai_core.insights.decisions.intervals import Coefficients
+from gai_core.insights.decisions.outcomes import category_shares
 from gai_core.insights.wording import number, percent_level, step_of, to_precision_of
 from gai_core.names import METHODS
 
@@ -39,7 +42,7 @@ def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
     effects = np.flatnonzero([term.attribute is not None for term in terms])
     effects = effects if among is None else np.intersect1d(effects, among)
     if not len(effects):
-        return _baseline(result, np.array([fit.beta, low, high]), source)
+        return _baseline(result, fit, source)
     clear = effects[(low[effects] > 0) | (high[effects] < 0)]
     if not len(clear):
         return Finding(
@@ -96,13 +99,12 @@ def _conditions(term: Term) -> tuple[str, str]:
     return f"as {attribute.name} rises", f"for each rise of {rise} in {attribute.name}"
 
 
-def _baseline(result: Result, values: np.ndarray, source: str) -> Finding:
-    """`values` (3, d) are the estimate and its interval, in a model without covariates."""
+def _baseline(result: Result, fit: Fit, source: str) -> Finding:
+    """The finding of a model without covariates."""
+    values = np.array([fit.beta, *fit.interval(result.study.confidence)])
     family, outcome = result.study.family, result.study.outcome
     if family == "multinomial":
-        odds = np.exp(np.append(0, values[0]))
-        top = f'"{result.design.categories[odds.argmax()]}" is the most common answer'
-        return Finding(top, f"{top}, with an estimated share of {odds.max() / odds.sum():.0%}.")
+        return _commonest(result, fit, source)
     if family == "choice":
         return Finding(
             "Only the none option is modelled", "Pick attributes to see what drives choice."
@@ -118,4 +120,21 @@ def _baseline(result: Result, values: np.ndarray, source: str) -> Finding:
         texts = [to_precision_of(mean, (means[2] - means[1]) / 2) for mean in means]
     return Finding(
         f"{subject} is {texts[0]}", f"{subject} is {texts[0]} ({source} {texts[1]} to {texts[2]})."
+    )
+
+
+def _commonest(result: Result, fit: Fit, source: str) -> Finding:
+    names, terms = result.design.categories, result.design.terms
+    coefficients = Coefficients(terms, fit, result.study.confidence)
+    shares = category_shares(coefficients, names, {})
+    first, second = np.argsort(-shares.value)[:2]
+    rows = np.array([[term.category == name for term in terms] for name in names], dtype=float)
+    title = f'"{names[first]}" and "{names[second]}" lead, with no clear winner'
+    if coefficients.linear(rows[[first]] - rows[[second]]).low[0] > 0:
+        title = f'"{names[first]}" is the most common answer'
+    share, low, high = shares.at(first)
+    return Finding(
+        title,
+        f'The share of "{names[first]}" is {share:.0%} ({source} {low:.0%} to {high:.0%}). '
+        f'Next comes "{names[second]}", at {shares.value[second]:.0%}.',
     )

@@ -2,7 +2,7 @@
 
 import math
 
-from gai_core.data.terms import Attribute
+from gai_core.data.terms import Attribute, Term
 
 EFFECT_UNITS = {
     "choice": "Part-worth (log-odds of being chosen)",
@@ -11,6 +11,13 @@ EFFECT_UNITS = {
     "poisson": "Effect on the log of the expected count",
     "multinomial": "Effect on the log-odds against the reference answer",
 }
+
+
+def units_of(family: str, terms: tuple[Term, ...]) -> str:
+    """With no covariates an estimate is a level, not an effect."""
+    if any(term.attribute for term in terms):
+        return EFFECT_UNITS[family]
+    return EFFECT_UNITS[family].removeprefix("Effect on the ").capitalize()
 
 
 def number(value: float, digits: int = 3) -> str:

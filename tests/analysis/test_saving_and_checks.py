@@ -155,3 +155,17 @@ def test_the_quick_range_of_a_large_study_equals_the_resampled_one(monkeypatch):
     quick = saving_spread.log_spread(precision, "ppi")
     assert quick == pytest.approx(resampled, rel=0.12)
     assert (quick != resampled).all()
+
+
+@pytest.mark.parametrize(
+    ("counts", "title"),
+    [
+        ((35, 34, 31), '"A" and "B" lead, with no clear winner'),
+        ((20, 60, 20), '"B" is the most common answer'),
+    ],
+)
+def test_a_near_tie_between_answers_is_no_win(counts, title):
+    frame = pd.DataFrame({"y": np.repeat(list("ABC"), counts)})
+    finding = main_finding(analyse(frame, Study(family="multinomial", outcome="y")))
+    assert finding.title == title
+    assert f"is {max(counts)}% (Human only, 95% interval" in finding.sentence

@@ -43,6 +43,7 @@ def test_a_weak_or_wrong_price_effect_is_explained_and_gives_no_number(effect, w
 def test_a_best_price_at_the_edge_says_that_the_true_one_may_lie_beyond():
     profit = sections(analyse(*sample("detergent_pricing")), unit_cost=11)["Best price for profit"]
     assert profit.title == "Profit is greatest at the highest price tested, 11.99"
+    assert "no other price can match 11.99" in profit.sentence
     assert "may lie above 11.99" in profit.alerts[0]
 
 

@@ -222,7 +222,7 @@ def test_no_export_holds_ids_or_what_one_respondent_said():
     study = study.replace(respondent="who")
     assert "Elm Road" in str(analyse(frame, study).notes)
     document = report(frame, study)
-    assert '"…" matches no human answer' in str(document.notes)
+    assert 'counts as declined: "…"' in str(document.notes)
     for ending in MEDIA_TYPES:
         assert not re.search(rb"Elm Road|person-0", unpacked(export(document, ending)))
 
@@ -263,3 +263,16 @@ def test_the_command_refuses_a_bad_report_name_first(tmp_path, capsys, name, cau
     assert main(["run", str(tmp_path / "data.xlsx"), "--report", str(tmp_path / name)]) == 2
     assert cause in capsys.readouterr().err
     assert (tmp_path / "data.xlsx").read_bytes() == b"data"
+
+
+def test_an_export_states_its_weights_and_any_open_question(tmp_path):
+    frame, study = sample("advert_ratings")
+    frame = frame.assign(rating=frame.rating.where(frame.index > 0, 99))
+    frame.to_csv(tmp_path / "data.csv", index=False)
+    shares = {"age": {"18-34": 20, "35-54": 30, "55+": 50}}
+    (tmp_path / "study.json").write_text(study.replace(target_shares=shares).to_json())
+    files = [str(tmp_path / name) for name in ("data.csv", "study.json", "report.html")]
+    assert main(["run", files[0], "--study", files[1], "--report", files[2]]) == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "A question about the data is still open" in page
+    assert "(18-34 20%, 35-54 30% and 55+ 50%)" in page

@@ -10,7 +10,7 @@ from gai_core.insights.decisions.outcomes import bounded_exp, category_shares, p
 from gai_core.insights.decisions.profiles import Value, points_of, profile_of, unusable
 from gai_core.insights.wording import EFFECT_UNITS, number, step_of
 from gai_core.reports.charts import Row
-from gai_core.reports.content.view import Figures, View, capital
+from gai_core.reports.content.view import Figures, View, briefest, capital
 from gai_core.reports.document import Section
 from gai_core.reports.tables import FINE_PERCENT, Format
 
@@ -55,7 +55,9 @@ def prediction_section(view: View) -> Section:
         else found.name[0].lower() + found.name[1:]
     )
     headline = found.shown(found.lead.value[at])
-    title = f"The {subject} is {headline}{' for this profile' * bool(profile)}"
+    title = f"The {subject} is {headline}"
+    if profile:
+        title = briefest(f"{title} ({view.described(profile)})", f"{title} for this profile")
     opening = f"For this profile ({view.described(profile)}), the" if profile else "The"
     caveats = view.doubts("The profile", view.settings.profile, profile)
     is_varied = bool(profile) and not has_categories

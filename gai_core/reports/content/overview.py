@@ -8,7 +8,7 @@ from typing import Any
 from gai_core.analysis import Result
 from gai_core.errors import counted, listed
 from gai_core.insights.findings import lead_method, main_finding
-from gai_core.insights.wording import EFFECT_UNITS, percent_level
+from gai_core.insights.wording import percent_level, units_of
 from gai_core.names import FAMILIES, LABELLING, LEARNERS, METHODS
 from gai_core.reports.charts import Estimates
 from gai_core.reports.content.view import View
@@ -106,6 +106,7 @@ def method_title(result: Result) -> str:
 
 def method_of(result: Result) -> tuple[str, ...]:
     level, picked = percent_level(result.study.confidence), LABELLING[result.study.labelling]
+    weights = _weights(result)
     if result.fit("gai").ok:
         lines = [
             "People answered for part of the sample, and an AI answered for all of it.",
@@ -125,7 +126,18 @@ def method_of(result: Result) -> tuple[str, ...]:
         "cover the luck of the sample, and count each person's answers together. They do not "
         "cover a wrong model, or a sample that is unlike the market.",
         f"Who gave a human answer: {picked[0].lower()}{picked[1:]}.",
+        *[f"The figures are weighted by {weights}."] * bool(weights),
     )
+
+
+def _weights(result: Result) -> str:
+    study = result.study
+    parts = [f'"{study.weights}"'] * bool(study.weights)
+    for column, shares in study.target_shares.items():
+        total = sum(shares.values())
+        each = (f"{level} {share / total:.0%}" for level, share in shares.items())
+        parts.append(f'target shares for "{column}" ({listed(each, _MOST_LEVELS)})')
+    return listed(parts)
 
 
 def settings_table(result: Result) -> Table:
@@ -136,7 +148,7 @@ def settings_table(result: Result) -> Table:
         "Covariates": listed(study.covariates, 20) or "none",
         "As a logarithm": listed(study.logged, 20),
         "AI output": listed(study.ai_columns, 6) or "none",
-        "Weights": listed(filter(None, [study.weights, *study.target_shares])),
+        "Weights": _weights(result),
         "Who gave a human answer": LABELLING[study.labelling],
         "Learner": LEARNERS[study.learner],
         "Methods": "; ".join(METHODS[method] for method in in_order(result.methods)),
@@ -198,5 +210,7 @@ def _estimates_table(result: Result) -> Table:
         "Width against human only",
     )
     level = percent_level(result.study.confidence)
-    caption = f"{EFFECT_UNITS[result.study.family]}, per unit, with {level} intervals"
+    caption = (
+        f"{units_of(result.study.family, result.design.terms)}, per unit, with {level} intervals"
+    )
     return Table(headers, tuple(rows), caption)

@@ -82,7 +82,10 @@ class Offer:
         if self.fixed:
             found.append(f"For this profile ({view.described(self.fixed)}).")
         if len(view.attributes) > len(self.fixed) + 1:
-            found.append("Averaged over the sample's mix of the other covariates.")
+            study = view.result.study
+            whose = "market" if study.labelling == "panel" else "sample"
+            weighted = "weighted " * bool(study.weights or study.target_shares)
+            found.append(f"Averaged over the {weighted}{whose}'s mix of the other covariates.")
         return found
 
     def figures(self, name: str, work: Work, prices: Floats, shown: Format | None) -> Figures:
@@ -199,6 +202,9 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
         if edge:
             title = f"{subject} is greatest at the {edge} price tested, {headline}"
         sentence = f"Within the range tested, the best price is {best.quote(0)}."
+        if low == high:
+            source = f"{METHODS[view.lead]}, at {view.level} confidence"
+            sentence = f"Within the range tested, no other price can match {headline} ({source})."
         guides = [Guide(f"Best price: {headline}", x=value)]
         caveats += _beyond(view, price, low, high)
     money = Format(0 if price.high >= 10 else 2, prefix=view.money.prefix)
