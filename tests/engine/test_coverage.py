@@ -55,8 +55,10 @@ def test_a_useless_ai_is_seldom_credited():
     ],
 )
 def test_adjusting_restores_coverage(scenario):
-    # Unadjusted GAI misses too, unless its learner happens to be right.
-    assert simulate(unadjusted(scenario), 40, ("primary",)).coverage("primary") < 0.8
+    plain = simulate(unadjusted(scenario), 40, ("primary", "gai"))
+    assert plain.coverage("primary") < 0.8
+    # The study with known chances has a learner that is right, which saves even unadjusted GAI.
+    assert plain.coverage("gai") < 0.8 or scenario.study.labelling == "known"
     assert 0.93 <= simulate(scenario, TRIALS, ("gai",)).coverage("gai") <= 0.97
 
 
