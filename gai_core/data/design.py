@@ -14,7 +14,7 @@ from gai_core.data.covariates import Coded, by_category, code_covariates
 from gai_core.data.features import read_ai_output
 from gai_core.data.ordering import in_canonical_order
 from gai_core.data.remarks import Remarks
-from gai_core.data.terms import Attribute, Term
+from gai_core.data.terms import Attribute, Term, attributes_in
 from gai_core.data.units import Units, find_units
 from gai_core.data.weights import read_chances, read_weights
 from gai_core.engine.arrays import Flags, Floats, per_alternative, side_by_side
@@ -52,9 +52,7 @@ class Design:
 
     @property
     def attributes(self) -> tuple[Attribute, ...]:
-        return tuple(
-            {term.attribute.name: term.attribute for term in self.terms if term.attribute}.values()
-        )
+        return attributes_in(self.terms)
 
     @property
     def has_none(self) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gai_core.data.covariates import Coded
 from gai_core.data.remarks import Remarks
-from gai_core.data.terms import Term
+from gai_core.data.terms import Term, attributes_in
 from gai_core.data.units import Units
 from gai_core.engine.arrays import Flags, Floats, as_rows
 from gai_core.engine.sample import Sample
@@ -69,8 +69,7 @@ def check_sample(sample: Sample, terms: tuple[Term, ...], study: Study, remarks:
 
 def check_rare_levels(coded: Coded, units: Units, answered: Flags, remarks: Remarks) -> None:
     """Warn of levels that few people saw, unless the whole study is warned of as small."""
-    attributes = {term.attribute.name: term.attribute for term in coded.terms if term.attribute}
-    with_levels = [found for found in attributes.values() if found.levels or found.is_flag]
+    with_levels = [found for found in attributes_in(coded.terms) if found.levels or found.is_flag]
     respondent = units.respondent[answered]
     if not with_levels or np.count_nonzero(np.bincount(respondent)) < FEW_RESPONDENTS:
         return

@@ -59,6 +59,10 @@ class Term:
         return float(np.log(float(given)) if self.attribute.logged else given)
 
 
+def attributes_in(terms: tuple[Term, ...]) -> tuple[Attribute, ...]:
+    return tuple({term.attribute.name: term.attribute for term in terms if term.attribute}.values())
+
+
 def encode(terms: tuple[Term, ...], profile: Mapping[str, str | float]) -> Floats:
     """The design row (d,) of a profile: level names for levels, and plain numbers otherwise."""
     return np.array([term.value(profile) for term in terms])

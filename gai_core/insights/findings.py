@@ -10,7 +10,7 @@ from gai_core.analysis import Result
 from gai_core.data.terms import Term
 from gai_core.engine.fit import Fit
 from gai_core.insights.decisions.intervals import Coefficients
-from gai_core.insights.decisions.outcomes import category_shares
+from gai_core.insights.decisions.outcomes import category_rows
 from gai_core.insights.wording import number, percent_level, step_of, to_precision_of
 from gai_core.names import METHODS
 
@@ -126,9 +126,9 @@ def _baseline(result: Result, fit: Fit, source: str) -> Finding:
 def _commonest(result: Result, fit: Fit, source: str) -> Finding:
     names, terms = result.design.categories, result.design.terms
     coefficients = Coefficients(terms, fit, result.study.confidence)
-    shares = category_shares(coefficients, names, {})
+    rows = category_rows(terms, names, {})
+    shares = coefficients.shares(rows)
     first, second = np.argsort(-shares.value)[:2]
-    rows = np.array([[term.category == name for term in terms] for name in names], dtype=float)
     title = f'"{names[first]}" and "{names[second]}" lead, with no clear winner'
     if coefficients.linear(rows[[first]] - rows[[second]]).low[0] > 0:
         title = f'"{names[first]}" is the most common answer'

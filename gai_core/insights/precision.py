@@ -62,6 +62,13 @@ class Precision:
         )
         return alone * humans.respondents, unexplained * humans.respondents
 
+    @cached_property
+    def human_chances(self) -> Floats:
+        """The chance (m,) that each unit with a human answer had of getting one."""
+        sample, chances = self.split.sample, self.split.chances
+        today = np.full(len(sample.y), sample.answered.mean()) if chances is None else chances
+        return today[sample.human_units]
+
     def _parts(self, error: Floats, scale: float) -> Floats:
         return self._if_all_answered + sum_by_group(self._lost(scale) * error**2, self._respondent)
 
@@ -74,9 +81,7 @@ class Precision:
         return (1 / self._chance(scale) - 1) / self._chance(1)
 
     def _chance(self, scale: float) -> Floats:
-        sample, chances = self.split.sample, self.split.chances
-        today = np.full(len(sample.y), sample.answered.mean()) if chances is None else chances
-        picked = today[sample.human_units][group_starts(self._picked)]
+        picked = self.human_chances[group_starts(self._picked)]
         return np.minimum(picked * scale, 1)[:, None]
 
     @cached_property

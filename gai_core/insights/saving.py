@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gai_core.analysis import Result
+from gai_core.engine.arrays import Floats
 from gai_core.errors import InputError
 from gai_core.insights.precision import Precision
 from gai_core.insights.saving_spread import log_spread, with_overall
@@ -127,11 +128,16 @@ def labels_saved(result: Result) -> LabelsSaved:
     return LabelsSaved(overall, table, curves, () if overall.is_clear else _advice(result))
 
 
-def _savings(result: Result, precision: Precision, method: str, humans: int) -> pd.DataFrame:
+def ratio_and_margin(precision: Precision, method: str, quantile: float) -> tuple[Floats, Floats]:
+    """A method's variance over human-only's (1 + d,), and the factor from that to its range's ends."""
     # A t interval on the log scale holds better than percentiles when respondents are few.
-    quantile = result.fit("gai").quantile(result.study.confidence)
     margin = np.exp(quantile * log_spread(precision, method))
-    ratio = with_overall(precision.ratio(method)).clip(1e-6)
+    return with_overall(precision.ratio(method)).clip(1e-6), margin
+
+
+def _savings(result: Result, precision: Precision, method: str, humans: int) -> pd.DataFrame:
+    quantile = result.fit("gai").quantile(result.study.confidence)
+    ratio, margin = ratio_and_margin(precision, method, quantile)
     # No method can do better than having every answer from a human.
     everyone = humans / result.design.sample.answered.mean()
     most = np.maximum(everyone, humans / ratio)

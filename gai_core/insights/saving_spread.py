@@ -29,7 +29,7 @@ def log_spread(precision: Precision, method: str) -> Floats:
     split, variance = precision.split, _resampled(precision, method)
     if method == "gai" and split.options.learner != "as_is":
         if split not in _learning:
-            _learning[split] = _from_learning(split)
+            _learning[split] = _from_learning(precision)
         variance = variance + _learning[split]
     return np.sqrt(variance)
 
@@ -53,19 +53,18 @@ def _resampled(precision: Precision, method: str) -> Floats:
     return _log(np.array([(times @ own) / (times @ alone) for times in draws])).var(axis=0)
 
 
-def _from_learning(split: Split) -> Floats | float:
+def _from_learning(precision: Precision) -> Floats | float:
     """The variance added by other respondents teaching the learner otherwise.
 
     It is what a jackknife with refits finds beyond `_resampled`. So that it is quick, the ridge
     learner stands in for any other, without text or embeddings.
     """
+    split = precision.split
     sample, people = split.sample, split.sample.humans.respondents
     if people < 2 * split.options.folds:
         return 0.0
-    chances = np.full(len(sample.y), sample.answered.mean())
-    chances = (chances if split.chances is None else split.chances)[sample.human_units]
     ai = replace(sample.humans.ai, features=replace(sample.humans.ai.features, wide=()))
-    humans = replace(sample.humans, ai=ai, chances=chances)
+    humans = replace(sample.humans, ai=ai, chances=precision.human_chances)
     fold, options = split.fold[sample.human_units], replace(split.options, learner="ridge")
 
     def refitted(kept: np.ndarray) -> Precision:

@@ -70,9 +70,9 @@ def estimates_table(result: Result) -> pd.DataFrame:
     estimates = result.estimates.set_index(["term", "method"])
     margins = ((estimates.ci_high - estimates.ci_low) / 2).groupby("term").median()
     interval = f"{wording.percent_level(result.study.confidence)} interval"
-    lines = []
+    methods, lines = tabled_methods(result), []
     for term in result.terms:
-        for method in tabled_methods(result):
+        for method in methods:
             row = estimates.loc[term, method]
             value, low, high = (
                 wording.to_precision_of(figure, margins[term])

@@ -36,17 +36,16 @@ def plain(text: str, width: int | None = None) -> str:
 
 def figure(chart: Chart) -> go.Figure:
     """The chart without its title, which the page or slide sets above it."""
-    ground, ink = colours.WHITE, colours.INK
     # Every font names its colour, or Streamlit would put its own pale grey there.
-    font = {"size": _FONT, "color": ink}
+    font = {"size": _FONT, "color": colours.INK}
     drawn = go.Figure(layout={"template": "none"})
     drawn.update_layout(
         font=font,
-        paper_bgcolor=ground,
-        plot_bgcolor=ground,
+        paper_bgcolor=colours.WHITE,
+        plot_bgcolor=colours.WHITE,
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": font},
-        modebar={"bgcolor": ground, "color": _GUIDE, "activecolor": ink},
+        modebar={"bgcolor": colours.WHITE, "color": _GUIDE, "activecolor": colours.INK},
         margin={"l": 10, "r": 25, "t": 50, "b": 10},
         hovermode="closest",
     )

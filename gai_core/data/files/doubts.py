@@ -67,7 +67,8 @@ def unnamed_codes(name: str, values: np.ndarray, log: Log) -> None:
         negative = np.unique(values[values < 0])
         is_code = np.isin(negative, list(_LOW_CODES))
         nearest = negative[~is_code].min(initial=0)
-        codes += [code for code in negative[is_code] if code < 2 * nearest and nearest > low / 2]
+        if nearest > low / 2:
+            codes += [code for code in negative[is_code] if code < 2 * nearest]
     if high in _HIGH_CODES and low < high / 5:
         top = np.unique(values[values > high * 0.13])
         codes += top.tolist() if top[0] >= high - 2 else []

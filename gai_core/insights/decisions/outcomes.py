@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
+from gai_core.data.terms import Term
 from gai_core.engine.arrays import Floats
 from gai_core.insights.decisions.intervals import Coefficients, Interval
 from gai_core.insights.decisions.profiles import Profile, row_of
@@ -22,10 +23,14 @@ def predicted(coefficients: Coefficients, family: str, profiles: Sequence[Profil
     return linear.through(expit if family == "logistic" else bounded_exp)
 
 
+def category_rows(terms: tuple[Term, ...], categories: Sequence[str], profile: Profile) -> Floats:
+    """The design rows (k, d) of a multinomial study's answers."""
+    own = [[term.category == category for term in terms] for category in categories]
+    return row_of(terms, profile) * np.array(own)
+
+
 def category_shares(
     coefficients: Coefficients, categories: Sequence[str], profile: Profile
 ) -> Interval:
     """The chance of each answer in a multinomial study."""
-    row = row_of(coefficients.terms, profile)
-    own = [[term.category == category for term in coefficients.terms] for category in categories]
-    return coefficients.shares(row * np.array(own))
+    return coefficients.shares(category_rows(coefficients.terms, categories, profile))

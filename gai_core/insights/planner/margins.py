@@ -11,8 +11,7 @@ from gai_core.analysis import Result
 from gai_core.engine.arrays import Flags, Floats
 from gai_core.errors import InputError, quoted
 from gai_core.insights.precision import Precision
-from gai_core.insights.saving import OVERALL
-from gai_core.insights.saving_spread import log_spread, with_overall
+from gai_core.insights.saving import OVERALL, ratio_and_margin
 
 MOST_PEOPLE = 10_000_000
 _CANDIDATES = 20_000
@@ -109,10 +108,8 @@ def margins_of(result: Result, term: str = OVERALL) -> Margins:
     is_clear = ratio + quantile * error < 1
     if is_clear and counts.ai_only_answers:
         # This study's own saving allows for the learner's noise too, and must agree.
-        today = np.log(with_overall(precision.ratio("gai"))) + quantile * log_spread(
-            precision, "gai"
-        )
-        is_clear = today[[OVERALL, *result.terms].index(term)] < 0
+        today, margin = ratio_and_margin(precision, "gai", quantile)
+        is_clear = (today * margin)[[OVERALL, *result.terms].index(term)] < 1
     return Margins(
         float(alone @ weight),
         # A perfect AI would leave nothing, and the best number of AI respondents would be endless.

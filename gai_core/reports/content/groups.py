@@ -145,16 +145,7 @@ def _differences(found: Figures, name: str, column: str) -> tuple[Detail, ...]:
         f"No two groups have intervals that lie apart ({METHODS[found.view.lead]}). Each group "
         "has fewer answers than the whole, so a modest difference could be missed."
     )
-    if (
-        len(
-            {
-                row.label
-                for row, value in zip(found.rows, lead.value, strict=True)
-                if np.isfinite(value)
-            }
-        )
-        < 2
-    ):
+    if len({found.rows[at].label for at in np.flatnonzero(np.isfinite(lead.value))}) < 2:
         title = f"{name} can't be compared by {column}"
         sentence = "Fewer than two groups have this figure."
     ranked = [detail for _, detail in sorted(clear, key=lambda each: -each[0])]

@@ -185,11 +185,11 @@ def _spelt(series: Estimates, shown: Format) -> Estimates:
 def _estimates_table(result: Result) -> Table:
     # Rows are found by position, since two display names could spell the same term.
     estimates, count, missing = result.estimates, len(result.terms), "no estimate"
-    rows = []
+    methods, rows = tabled_methods(result), []
     for at, term in enumerate(result.terms):
         own = estimates.iloc[at::count].set_index("method")
         shown = Format.showing((own.ci_high - own.ci_low) / 2)
-        for method in tabled_methods(result):
+        for method in methods:
             row = own.loc[method]
             rows.append(
                 (
