@@ -52,8 +52,6 @@ current, fault = None, None
 try:
     with st.spinner("Writing the prompts"):
         current = work.Work.now()
-    if job.take_in_news(current):
-        st.rerun()
 except InputError as problem:
     fault = problem
 top = st.container()

@@ -17,6 +17,7 @@ from gai_core.interpret.asked_columns import (
     ANSWERED,
     DECLINED,
     FAILED,
+    FAILED_KEPT,
     NOT_ASKED,
     PARTS,
     companion,
@@ -60,8 +61,11 @@ class Filled:
 
     @property
     def summary(self) -> str:
+        lacking = {DECLINED: DECLINED, FAILED: FAILED, FAILED_KEPT: "failed but kept"}
         others = [
-            f", {self.tally[s]:,} {s}" for s in (DECLINED, FAILED, NOT_ASKED) if self.tally[s]
+            f", {self.tally[status]:,} {lacking.get(status, status)}"
+            for status in (*lacking, NOT_ASKED)
+            if self.tally[status]
         ]
         return f'"{self.name}" has {counted(self.tally[ANSWERED], "answer")}{"".join(others)}.'
 
@@ -82,6 +86,11 @@ class Filled:
             found.append(
                 f"{counted(self.tally[FAILED], 'answer')} failed, and those rows are left out. If "
                 "some kinds of people fail more often, the estimates are biased. Ask again first."
+            )
+        if self.tally[FAILED_KEPT]:
+            found.append(
+                f"{counted(self.tally[FAILED_KEPT], 'answer')} shared a prompt that failed. Those "
+                "rows stay in, with no AI answer. Ask again for narrower intervals."
             )
         if (lacking := self.humans[FAILED] + self.humans[NOT_ASKED]) > self.humans.total() / 100:
             found.append(
@@ -127,9 +136,12 @@ def fill(prompts: Prompts, journal: Journal, name: str | None = None) -> Filled:
     name, form, size = name or column_for(prompts), prompts.form, len(prompts.frame)
     cells = {part: np.full(size, None, dtype=object) for part in PARTS}
     cells["status"][:] = NOT_ASKED
-    failed = _failed(prompts, journal, name)
     asks, statuses = (*prompts.pilot, *prompts.rest), []
-    fair = len(prompts.pilot) + _fair_count(prompts, journal, failed)
+    uses = Counter(ask.request.id for ask in asks)
+    failed = set(journal.failures)
+    # Leaving these out would remove a whole kind of person from the human sample.
+    kept = {ask.request.id for ask in prompts.pilot if uses[ask.request.id] > 1} & failed
+    fair = len(prompts.pilot) + _fair_count(prompts, journal, failed - kept)
     read: dict[str, Answer] = {}
     for at, ask in enumerate(asks):
         request, rows = ask.request, [row for row in ask.rows if row >= 0]
@@ -154,6 +166,8 @@ def fill(prompts: Prompts, journal: Journal, name: str | None = None) -> Filled:
                     ]
                 else:
                     cells[part][rows] = form.values.get(said, said)
+        elif request.id in kept:
+            status = FAILED_KEPT if at < fair else NOT_ASKED
         else:
             status = FAILED if request.id in failed else NOT_ASKED
         cells["status"][rows] = status
@@ -174,17 +188,7 @@ def fill(prompts: Prompts, journal: Journal, name: str | None = None) -> Filled:
     return Filled(name, pd.DataFrame(made), tally, tuple(sorted(served_by)), len(held_back), humans)
 
 
-def _failed(prompts: Prompts, journal: Journal, name: str) -> set[str]:
-    """The requests that failed and still have no reply. A reopened table remembers its own."""
-    failed = set(journal.failures)
-    if (status := companion(name, "status")) in prompts.frame:
-        marked = set(np.flatnonzero(prompts.frame[status].isin([FAILED])).tolist())
-        asks = (*prompts.pilot, *prompts.rest)
-        failed |= {ask.request.id for ask in asks if not marked.isdisjoint(ask.rows)}
-    return failed - journal.replies.keys()
-
-
-def _fair_count(prompts: Prompts, journal: Journal, failed: set[str]) -> int:
+def _fair_count(prompts: Prompts, journal: Journal, left_out: set[str]) -> int:
     """How many of the AI-only answers, from the first, make a fair sample.
 
     They end where the run stopped. A later row may have a reply only because its prompt is a common
@@ -194,12 +198,12 @@ def _fair_count(prompts: Prompts, journal: Journal, failed: set[str]) -> int:
     other tasks stay: dropping them would favour people with few tasks.
     """
     ids = [ask.request.id for ask in prompts.rest]
-    tried = journal.replies.keys() | failed
+    tried = journal.replies.keys() | journal.failures.keys()
     reached = next((at for at, each in enumerate(ids) if each not in tried), len(ids))
     free = {ask.request.id for ask in prompts.pilot}
     uses = Counter([*ids, *free])
     shared = sum(uses[each] > 1 for each in ids) / max(len(ids), 1)
-    gaps = np.cumsum([each in failed for each in ids[:reached]]) / np.arange(1, reached + 1)
+    gaps = np.cumsum([each in left_out for each in ids[:reached]]) / np.arange(1, reached + 1)
     fair = int(np.flatnonzero(gaps * shared <= _MOST_TILT).max(initial=-1)) + 1
     has_begun = any(each in journal.replies and each not in free for each in ids[:fair])
     return fair if has_begun or fair == len(ids) else 0

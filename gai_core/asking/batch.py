@@ -81,12 +81,13 @@ def join_results(content: bytes, prompts: Prompts, journal: Journal) -> list[str
             else:
                 raise Fault("The request failed in the batch.")
         except Fault as fault:
-            journal.failures[name] = str(fault)
+            journal.fail(name, str(fault))
             failed.add(name)
     # An output file holds only the successes, so a gap before its last request is a failure.
     tried = journal.replies.keys() | journal.failures.keys()
     missing = set(list(wanted)[:reached]) - tried
-    journal.failures.update(dict.fromkeys(missing, "The batch's results have no reply to it."))
+    for name in missing:
+        journal.fail(name, "The batch's results have no reply to it.")
     notes = [f"Took {counted(len(journal.replies) - before, 'new answer')} from the batch."]
     for names, what in (
         (failed, "failed there"),

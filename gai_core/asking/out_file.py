@@ -1,6 +1,5 @@
 """The table that `gai ask` writes, with its settings and its journal beside it."""
 
-import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,7 +7,6 @@ import pandas as pd
 
 from gai_core.asking.answer_columns import Filled
 from gai_core.asking.derived import Rows, answered_study, as_text_file
-from gai_core.asking.journal import Journal, records
 from gai_core.asking.prompts import Prompts
 from gai_core.asking.question import cell_texts
 from gai_core.errors import InputError
@@ -28,21 +26,6 @@ class OutFile:
     @property
     def journal(self) -> Path:
         return self.table.with_name(f"{self.table.name}.replies.jsonl")
-
-    @property
-    def failures(self) -> Path:
-        return self.table.with_name(f"{self.table.name}.failures.json")
-
-    def recall_failures(self, journal: Journal) -> None:
-        """Without them, a gap in an earlier batch would look like the place where it stopped."""
-        for saved in records(self.failures.read_bytes() if self.failures.is_file() else b""):
-            journal.failures |= {n: str(saved[n]) for n in saved.keys() - journal.replies.keys()}
-
-    def keep_failures(self, journal: Journal) -> None:
-        if journal.failures:
-            self.failures.write_text(json.dumps(journal.failures))
-        else:
-            self.failures.unlink(missing_ok=True)
 
     def with_earlier_columns(self, rows: Rows, prompts: Prompts) -> tuple[Rows, Prompts]:
         """What another prompt or model wrote here stays, and the new answers go beside it."""

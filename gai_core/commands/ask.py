@@ -62,7 +62,6 @@ def run(options: argparse.Namespace) -> int:
     tell("Warning", *table.doubts_about((*study.columns, *prompts.sent)), *prompts.cautions)
     journal = Journal(out.journal)
     journal.take_in(project.attachments.get(TRANSCRIPT, b""))
-    out.recall_failures(journal)
     asks = prompts.pilot if options.pilot else (*prompts.pilot, *prompts.rest)
     if options.dry_run:
         address = Endpoint.at(options.base_url).address if options.base_url else "the address"
@@ -85,7 +84,6 @@ def run(options: argparse.Namespace) -> int:
         _confirm(prompts, len(waiting), endpoint, options.yes)
         sending = Run(endpoint, prompts.asking.model, prompts.form, waiting, journal, limits)
         is_broken = _send(sending)
-    out.keep_failures(journal)
     if (filled := fill(prompts, journal)).replied:
         out.write(study, rows, prompts, filled)
         _report(prompts, journal, filled, out, options)
@@ -105,7 +103,7 @@ def _out(options: argparse.Namespace) -> OutFile:
 
 def _check_outputs(out: OutFile, batches: list[Path], options: argparse.Namespace) -> None:
     inputs = [p for p in (options.data, options.study, options.people) if p]
-    ours = (out.table, out.settings, out.journal, out.failures)
+    ours = (out.table, out.settings, out.journal)
     for path in (*ours, *batches):
         if not path.parent.is_dir():
             raise InputError(f'There is no folder "{path.parent}" to write in. Make it first.')

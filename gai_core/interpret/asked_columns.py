@@ -4,6 +4,8 @@ import re
 
 ANSWER = "ai_answer"
 ANSWERED, DECLINED, FAILED, NOT_ASKED = "answered", "declined", "failed", "not asked"
+# Many rows shared the request that failed, so they stay in the analysis with no AI answer.
+FAILED_KEPT = "failed, kept"
 PARTS = ("answer", "worst", "would_buy", "confidence", "reasoning", "status")
 _NAME = re.compile(rf"ai_(?:{'|'.join(PARTS)})(_\d+)?")
 

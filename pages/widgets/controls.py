@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from gai_core.files import limits
 from pages.widgets import state
 
 Widget = Callable[..., Any]
@@ -37,3 +38,7 @@ def view(widget: Widget, label: str, name: str, default: Any, **options: Any) ->
     return bound(
         widget, label, f"view {name}", value, lambda new: state.change_view(name, new), **options
     )
+
+
+def upload(label: str, *, most_bytes: int = limits.MOST_BYTES, **options: Any) -> Any:
+    return st.file_uploader(label, max_upload_size=most_bytes // limits.MEGABYTE, **options)

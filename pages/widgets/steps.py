@@ -6,6 +6,9 @@ import numpy  # noqa: F401 (loads the BLAS library whose threads are limited bel
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
+from pages.widgets import state
+from pages.widgets.keeping.asking import NEWS
+
 if TYPE_CHECKING:
     from pages.widgets.streamlit_internals import StreamlitPage
 
@@ -58,6 +61,11 @@ def begin(step: str, title: str | None = None) -> None:
         st.rerun()
     st.html(_STYLE)
     st.title(title or _TITLES[step], anchor=False)
+    if state.view(NEWS):
+        # That step's widgets need this module.
+        from pages.widgets.ask import job
+
+        job.take_in_news()
 
 
 def button(step: str, label: str | None = None, *, primary: bool = True) -> None:

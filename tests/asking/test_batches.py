@@ -2,9 +2,12 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import expit
 
+from gai_core import analyse
 from gai_core.asking import batch
 from gai_core.asking.answer_columns import fill
 from gai_core.asking.derived import Rows, answered_study
@@ -97,7 +100,7 @@ def test_a_lost_stretch_does_not_tilt_the_mix_of_personas(lost):
 
 @pytest.mark.parametrize(("lost", "left_out"), [(slice(5, None), 15), (slice(1, 6), 5)])
 def test_human_answers_that_are_left_out_bring_a_warning(lost, left_out):
-    frame = shoppers(20, 1000)
+    frame = shoppers(20, 1000).assign(keenness=lambda rows: rows.respondent * 37 % 1021)
     prompts, journal, ids = begun(frame, buying())
     del ids[lost]
     batch.join_results(lines(map(good, ids)), prompts, journal)
@@ -154,3 +157,27 @@ def test_the_page_offers_each_part(monkeypatch, tmp_path):
     app = opened(Project(buying(), data))
     assert not app.exception
     assert "Download file 2 of 2" in [button.proto.label for button in app.get("download_button")]
+
+
+def test_a_lost_line_keeps_the_people_who_share_its_prompt():
+    frame = shoppers(60, 300).assign(keenness=lambda rows: rows.keenness > 0, region="North")
+    frame["region"] = np.resize(["North", "South", "East"], len(frame))
+    prompts, journal, ids = begun(frame, buying())
+    batch.join_results(lines(map(good, ids[1:])), prompts, journal)
+    filled = fill(prompts, journal)
+    rows = Rows.of(frame, buying()).with_columns(filled)
+    lost = rows[rows.ai_status == "failed, kept"]
+    assert lost.groupby(["keenness", "region"]).ngroups == 1
+    assert lost.bought.notna().any() and lost.bought.isna().any() and lost.ai_answer.isna().all()
+    assert "stay in" in " ".join(filled.cautions)
+    study = answered_study(buying(), rows, prompts, filled)
+    assert not study.reading.leave_out
+    human_only = analyse(rows, study).estimates.query("method == 'primary'").estimate.item()
+    assert expit(human_only) == pytest.approx(frame.bought.mean())
+
+
+def test_a_batchs_failures_outlast_a_restart(tmp_path):
+    prompts, _, ids = begun(shoppers(40, 20), buying())
+    results = [bad(ids[3], "server_error", 500), *map(good, ids[5:])]
+    batch.join_results(lines(results), prompts, Journal(tmp_path / "replies"))
+    assert Journal(tmp_path / "replies").failures.keys() == set(ids[:5])

@@ -33,6 +33,7 @@ def opened(project):
     space = app.session_state["workspace"]
     space.files, space.table = state.Files(project.data), project.table()
     space.fields, space.attachments = dict(project.study), dict(project.attachments)
+    app.session_state["shelf"].keep(space)
     return app.switch_page("pages/ask.py").run()
 
 
@@ -202,3 +203,16 @@ def test_no_page_or_command_waits_for_the_openai_package():
         "assert 'openai' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+
+
+def test_a_run_that_ends_behind_another_page_puts_its_answers_in_the_data():
+    with serving() as server:
+        app = opened(fresh())
+        enter(app, "Address", server.address)
+        next(button for button in app.button if button.label == "Run the pilot").click().run()
+        for job in filter(None, [each.job for each in shelf._shelves.values()]):
+            job.thread.join(60)
+    app.switch_page("pages/model.py").run()
+    assert not app.exception
+    assert project_of(app).study.ai_prediction == "ai_answer"
+    assert project_of(app).table().frame.ai_answer.notna().sum() == 40

@@ -10,7 +10,7 @@ from gai_core.asking import batch
 from gai_core.asking.endpoint import PRESETS, Dialect, Endpoint
 from gai_core.asking.prompts import Request
 from gai_core.errors import counted, quoted
-from pages.widgets import show, state
+from pages.widgets import controls, show, state
 from pages.widgets.ask import job
 from pages.widgets.ask.work import Work
 
@@ -53,7 +53,7 @@ def render(work: Work, requests: Sequence[Request], endpoint: Endpoint | None, s
                 on_click="ignore",
             )
         taken = st.session_state.get(_TAKEN, 0)
-        if uploads := st.file_uploader(
+        if uploads := controls.upload(
             "The batch's results", accept_multiple_files=True, key=f"batch results {stage} {taken}"
         ):
             results = b"\n".join(upload.getvalue() for upload in uploads)

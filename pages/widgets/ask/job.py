@@ -5,6 +5,7 @@ from typing import NoReturn
 
 import streamlit as st
 
+from gai_core import InputError
 from gai_core.asking.endpoint import Endpoint
 from gai_core.asking.prompts import Request
 from gai_core.asking.running import Limits, Run
@@ -59,15 +60,20 @@ def _progress() -> None:
     st.caption(f"Each answer is kept as it arrives. {closing}")
 
 
-def take_in_news(work: Work) -> bool:
-    """New answers go into the data once every human row has one. Whether they did."""
-    has_news, last = state.view(NEWS), state.view(LAST)
+def take_in_news() -> None:
+    """Goes before every page. New answers go into the data once every human row has one."""
+    if tab.shelf().job_of(tab.workspace().key):
+        return
+    last = state.view(LAST)
+    try:
+        work = Work.now()
+    except InputError:
+        return  # They go in once the settings are mended.
     state.change_view(NEWS, False)
-    if not has_news or work.journal.waiting(work.prompts.pilot):
-        return False
-    work.put_in_the_data()
-    state.change_view(LAST, last)
-    return True
+    if work.filled.replied and not work.journal.waiting(work.prompts.pilot):
+        work.put_in_the_data()
+        state.change_view(LAST, last)
+        st.toast(show.plain(f"The AI's new answers are in the data. {work.filled.summary}"))
 
 
 def tell(notes: Sequence[str]) -> None:

@@ -9,7 +9,6 @@ from gai_core.asking import pilot
 from gai_core.asking.endpoint import Endpoint
 from gai_core.asking.prompts import Request, digest
 from gai_core.errors import counted
-from gai_core.interpret.asked_columns import FAILED
 from pages.widgets import controls, hosting, show, state
 from pages.widgets.ask import batch_panel, connecting, job
 from pages.widgets.ask.work import Work
@@ -34,8 +33,8 @@ def stages(work: Work, endpoint: Endpoint | None, top: DeltaGenerator) -> None:
         if not work.filled.replied:
             return
         st.caption(
-            f"{counted(work.filled.tally[FAILED], 'answer')} failed. If they keep failing you can "
-            "go on, but their rows are then left out of the analysis, human answers included."
+            f"{counted(len(waiting), 'request')} failed. If they keep failing you can go on. A row "
+            "with a prompt of its own is then left out of the analysis, with its human answer."
         )
     is_worth = _verdict(work, top)
     if rest := journal.waiting(prompts.rest):

@@ -136,7 +136,7 @@ def people() -> None:
             )
         return
     key = f"asking list {st.session_state.get(_LISTS_TAKEN, 0)}"
-    st.file_uploader(
+    controls.upload(
         "Your own list of customers, panel members or uncoded answers (optional)",
         key=key,
         on_change=_take,

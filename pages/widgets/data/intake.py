@@ -13,7 +13,7 @@ from gai_core.files.source import SourceFile
 from gai_core.settings.reading import Reading
 from gai_core.tables.one_file import file_facts
 from gai_core.tables.table import FileFacts
-from pages.widgets import state
+from pages.widgets import controls, state
 from pages.widgets.model import model_kind
 
 _WAITING = "files that wait"
@@ -90,7 +90,7 @@ def change(current: Draft, *, ai: bool = False, **settings: Any) -> None:
 def uploader(label: str, part: str, **options: Any) -> None:
     """An upload box for the `part` of `state.Files`. It empties once the file is taken."""
     key = f"upload {part} {st.session_state.get(_UPLOADS, 0)}"
-    st.file_uploader(label, key=key, on_change=_take, args=(part, key), **options)
+    controls.upload(label, key=key, on_change=_take, args=(part, key), **options)
 
 
 def remove(current: Draft, part: str) -> None:

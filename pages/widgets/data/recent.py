@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from gai_core import InputError
+from gai_core.asking.derived import TRANSCRIPT
 from gai_core.insights.backtest import stored
 from pages.widgets import controls, show, visitor
 from pages.widgets.keeping import tab
@@ -66,6 +67,8 @@ def _line(shelf: Shelf, entry: Entry) -> None:
                 "Resume", f"resume {entry.key}", on_click=_open, args=(shelf, entry), width=90
             )
         warning = "This deletes the app's copy of the data, your choices and any backtest."
+        if TRANSCRIPT in entry.index.get("attachments", ()) or shelf.job_of(entry.key):
+            warning += ' The answers that you paid the AI for stay until "Delete all saved work".'
         _deleter("Delete", entry.key, warning, partial(shelf.delete, entry.key))
 
 

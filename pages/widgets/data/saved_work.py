@@ -6,11 +6,12 @@ from dataclasses import replace
 import streamlit as st
 
 from gai_core import InputError, Study
+from gai_core.files.limits import MOST_BYTES, MOST_UNPACKED_BYTES
 from gai_core.files.source import SourceFile
 from gai_core.messages import Message
 from gai_core.project import Project, is_project, sample_title, settings_in
 from gai_core.tables.next_wave import read_under
-from pages.widgets import show, state
+from pages.widgets import controls, show, state
 from pages.widgets.ask import work
 from pages.widgets.data import intake
 from pages.widgets.keeping import tab
@@ -70,7 +71,11 @@ def download(project: Project) -> Callable[[], bytes]:
 
 @st.dialog("Open a saved project or settings")
 def _dialog() -> None:
-    saved = _upload("Project (.gai) or settings (.json)", "Both are saved from the Export page.")
+    saved = _upload(
+        "Project (.gai) or settings (.json)",
+        "Both are saved from the Export page.",
+        MOST_UNPACKED_BYTES,
+    )
     try:
         if saved and (open_if_project(saved) or _applied(settings_in(saved))):
             st.rerun()
@@ -101,6 +106,6 @@ def _applied(study: Study) -> bool:
     return True
 
 
-def _upload(label: str, explanation: str) -> SourceFile | None:
-    upload: UploadedFile | None = st.file_uploader(label, help=explanation)
+def _upload(label: str, explanation: str, most_bytes: int = MOST_BYTES) -> SourceFile | None:
+    upload: UploadedFile | None = controls.upload(label, help=explanation, most_bytes=most_bytes)
     return SourceFile(upload.name, upload.getvalue()) if upload else None

@@ -24,9 +24,9 @@ def _template() -> None:
         st.markdown("The deck takes its layouts, fonts and colours from **your template**.")
         st.button("Remove the template", on_click=state.attach, args=(TEMPLATE, None))
         return
-    upload = st.file_uploader(
+    upload = controls.upload(
         "Your firm's PowerPoint template",
-        ["pptx", "potx"],
+        type=["pptx", "potx"],
         key=_UPLOAD,
         help="Its layouts, fonts and colours are used, and its own slides are left out.",
     )
