@@ -12,7 +12,7 @@ from gai_core.asking.prompts import Prompts
 from gai_core.errors import InputError, counted
 from gai_core.insights.planner.margins import margins_of
 from gai_core.insights.precision import Precision
-from gai_core.interpret.asked_columns import ANSWERED, DECLINED, companion
+from gai_core.interpret.asked_columns import ANSWERED, FAILED, NOT_ASKED, companion
 from gai_core.kinds import kind_of
 
 SUPPOSED_LIST = 10
@@ -128,7 +128,7 @@ def outlook(prompts: Prompts, filled: Filled) -> Outlook:
         raise InputError("The AI gave no answer that could be read, so going on is not worth it.")
     frame = prompts.frame.assign(**dict(filled.columns.items()))
     frame = frame.iloc[sorted(row for ask in prompts.pilot for row in ask.rows if row >= 0)]
-    frame = frame[frame[companion(filled.name, "status")].isin((ANSWERED, DECLINED))]
+    frame = frame[~frame[companion(filled.name, "status")].isin((FAILED, NOT_ASKED))]
     study = filled.study(prompts.study, prompts).replace(methods=())
     result = analyse(frame.reset_index(drop=True), study)
     others = len(prompts.rest) or SUPPOSED_LIST * len(prompts.pilot)

@@ -12,6 +12,7 @@ from gai_core.asking import batch
 from gai_core.asking.answer_columns import fill
 from gai_core.asking.derived import Rows, answered_study
 from gai_core.asking.journal import Journal
+from gai_core.asking.pilot import outlook
 from gai_core.asking.prompts import prompts_for
 from gai_core.cli import main
 from gai_core.files.source import SourceFile
@@ -181,3 +182,29 @@ def test_a_batchs_failures_outlast_a_restart(tmp_path):
     results = [bad(ids[3], "server_error", 500), *map(good, ids[5:])]
     batch.join_results(lines(results), prompts, Journal(tmp_path / "replies"))
     assert Journal(tmp_path / "replies").failures.keys() == set(ids[:5])
+
+
+def with_one_kind_lost():
+    """Six kinds of people, and no reply for one of them."""
+    frame = shoppers(90, 300).assign(keenness=lambda rows: rows.keenness > 0)
+    prompts, journal, ids = begun(frame, buying())
+    results = [good(name, "yes" if at % 2 else "no") for at, name in enumerate(ids)]
+    batch.join_results(lines(results[1:]), prompts, journal)
+    return prompts, fill(prompts, journal)
+
+
+def test_the_pilot_is_judged_on_the_people_who_stay_in():
+    prompts, filled = with_one_kind_lost()
+    assert f", {filled.tally['failed, kept']} failed but kept" in filled.summary
+    assert outlook(prompts, filled).humans == 90
+
+
+def test_a_failed_prompt_is_kept_only_for_humans_and_within_the_fair_sample():
+    frame = shoppers(40, 200).assign(keenness=lambda rows: rows.keenness > 0)
+    frame.loc[200:, "region"] = "West"
+    prompts, journal, ids = begun(frame, buying())
+    batch.join_results(lines(map(good, ids[1:6])), prompts, journal)
+    status = fill(prompts, journal).columns.ai_status
+    assert "failed, kept" in set(status[:40]) and set(status[40:]) == {"not asked"}
+    batch.join_results(lines(bad(name, "server_error", 500) for name in ids[6:]), prompts, journal)
+    assert set(fill(prompts, journal).columns.ai_status[200:]) == {"failed"}

@@ -9,7 +9,7 @@ from io import BytesIO
 
 import pytest
 
-from gai_core import read_table
+from gai_core import InputError, read_table
 from gai_core.asking.derived import TRANSCRIPT
 from gai_core.files.source import SourceFile
 from gai_core.project import Project
@@ -216,3 +216,22 @@ def test_a_run_that_ends_behind_another_page_puts_its_answers_in_the_data():
     assert not app.exception
     assert project_of(app).study.ai_prediction == "ai_answer"
     assert project_of(app).table().frame.ai_answer.notna().sum() == 40
+
+
+def test_answers_that_cannot_go_in_bring_one_message_and_no_traceback(monkeypatch):
+    def refuse(*_):
+        raise InputError("The project is too large.")
+
+    monkeypatch.setattr(Project, "to_bytes", refuse)
+    with serving() as server:
+        app = opened(fresh())
+        enter(app, "Address", server.address)
+        press(app, "Run the pilot")
+    assert "too large" in said(app)
+    assert "too large" not in said(app.run())
+    press(app, "Put the answers in the data")
+    assert "too large" in said(app)
+
+
+def test_an_upload_box_keeps_its_own_limit():
+    assert {box.proto.max_upload_size_mb for box in start().get("file_uploader")} == {200}

@@ -8,7 +8,7 @@ import streamlit as st
 from gai_core import InputError
 from gai_core.asking.derived import TRANSCRIPT, as_text_file
 from pages.widgets import needs, show, state, steps
-from pages.widgets.ask import work
+from pages.widgets.ask import job, work
 from pages.widgets.ask.work import Work
 
 
@@ -23,8 +23,7 @@ def status(current: Work) -> None:
     elif all(request.id in journal.failures for request in journal.waiting(current.prompts.pilot)):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(show.plain(f"Ready to use: {filled.summary}"), width="stretch")
-            if st.button("Put the answers in the data", type="primary"):
-                current.put_in_the_data()
+            if st.button("Put the answers in the data", type="primary") and job.put_in(current):
                 st.rerun()
 
 

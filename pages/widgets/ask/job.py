@@ -70,10 +70,19 @@ def take_in_news() -> None:
     except InputError:
         return  # They go in once the settings are mended.
     state.change_view(NEWS, False)
-    if work.filled.replied and not work.journal.waiting(work.prompts.pilot):
-        work.put_in_the_data()
+    if work.filled.replied and not work.journal.waiting(work.prompts.pilot) and put_in(work):
         state.change_view(LAST, last)
         st.toast(show.plain(f"The AI's new answers are in the data. {work.filled.summary}"))
+
+
+def put_in(work: Work) -> bool:
+    """Whether the answers went into the data. If not, the page says why."""
+    try:
+        work.put_in_the_data()
+    except InputError as problem:
+        show.error(f"The AI's answers are kept, but could not go into the data. {problem}")
+        return False
+    return True
 
 
 def tell(notes: Sequence[str]) -> None:
