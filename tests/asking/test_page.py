@@ -6,6 +6,7 @@ import sys
 import threading
 import zipfile
 from io import BytesIO
+from types import SimpleNamespace
 
 import pytest
 
@@ -15,6 +16,7 @@ from gai_core.files.source import SourceFile
 from gai_core.project import Project
 from pages.widgets import hosting, state, visitor
 from pages.widgets.keeping import shelf
+from pages.widgets.keeping.asking import NEWS
 from tests.app.driving import start
 from tests.asking.mock import by_chance, error, serving
 from tests.asking.studies import buying, shoppers
@@ -235,3 +237,15 @@ def test_answers_that_cannot_go_in_bring_one_message_and_no_traceback(monkeypatc
 
 def test_an_upload_box_keeps_its_own_limit():
     assert {box.proto.max_upload_size_mb for box in start().get("file_uploader")} == {200}
+
+
+def test_the_data_does_not_change_under_a_run():
+    with serving() as server:
+        app = opened(fresh())
+        enter(app, "Address", server.address)
+        press(app, "Run the pilot")
+    space, own = app.session_state["workspace"], app.session_state["shelf"]
+    space.views[NEWS], own.job = True, SimpleNamespace(studies={space.key})
+    app.switch_page("pages/model.py").run()
+    own.job = None
+    assert not app.exception and app.session_state["workspace"] is space
