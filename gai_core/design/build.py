@@ -196,7 +196,7 @@ def _check_ai_coverage(
         remarks.note(
             "declined",
             'The AI declined or left "{column}" blank for {answers}. '
-            "They are kept, and GAI uses the refusal as information.",
+            "They are kept, and GAI uses the blank as information.",
             column=study.ai_prediction,
             answers=counted(declined, "answer"),
         )
