@@ -14,10 +14,10 @@ from scipy.special import logit
 from benchmarks.public import machine, print_table
 from gai_core import Study, analyse
 from gai_core.analysis import Result
+from gai_core.banner.sections import clear_gaps
+from gai_core.banner.table import Banner
 from gai_core.engine.fit import Fit
-from gai_core.insights.decisions.groups import Groups, by_group
 from gai_core.kinds import kind_of
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from gai_core.reports.document import Section
 from sample_data.maxdiff import app_maxdiff
@@ -64,16 +64,6 @@ def template(name: str) -> Result:
     return analyse(frame, Study(**studies[name]))
 
 
-@cache
-def grouped(count: int, *, shared: bool = False) -> Groups:
-    """The groups of the template of items. If `shared`, each person answered in every group."""
-    frame = answers(10)
-    frame["group"] = (frame.who % count).map("G{}".format)
-    if shared:
-        frame["who"] //= count
-    return by_group(frame, analyse(frame, ITEMS), "group", analyse)
-
-
 def given(result: Result, beta: Any, covariance: Any = None, **by_method: Fit) -> Result:
     """With these estimates from every method but those named."""
     covariance = result.fit("primary").covariance if covariance is None else covariance
@@ -91,11 +81,6 @@ def drawn(result: Result, truth: Any, rng: Rng, covariance: Any = None) -> Resul
 
 def sections(result: Result, part: str) -> list[Section]:
     return kind_of(result.study).parts(View(result))[part].sections()
-
-
-def compared(whole: Result, groups: Groups, results: list[Result]) -> Section:
-    groups = replace(groups, results=dict(zip(groups.results, results, strict=True)))
-    return groups_section(View(whole), groups, kind_of(whole.study).measures)
 
 
 def _is_behind(section: Section, tied: int) -> bool:
@@ -142,17 +127,11 @@ def _best_price(rng: Rng) -> bool:
     return any("no other price" in own.sentence for part in parts for own in part.sections())
 
 
-def _groups(count: int, rng: Rng) -> bool:
-    results = [drawn(own, 0, rng) for own in grouped(count).results.values()]
-    return "is higher" in compared(template("items"), grouped(count), results).title
-
-
-def _opposed_groups(rng: Rng) -> bool:
-    """Two groups of the same people, whose errors are as opposed as can be."""
-    groups, noise = grouped(2, shared=True), rng.normal(size=10)
-    pairs = zip(groups.results.values(), (noise, -noise), strict=True)
-    results = [given(own, beta, np.eye(10)) for own, beta in pairs]
-    return "is higher" in compared(template("items"), groups, results).title
+def _segments(rng: Rng) -> bool:
+    """A whole analysis of ten items by six equal segments."""
+    frame = answers(10).assign(segment=lambda f: f.who % 6, y=lambda f: rng.normal(size=len(f)))
+    result = analyse(frame, ITEMS.replace(decisions={"banner": ["segment"]}))
+    return bool(clear_gaps(Banner(frame, result)))
 
 
 _PRICE_ALONE = np.append(np.zeros(8), -0.5)
@@ -184,8 +163,7 @@ CASES: dict[tuple[str, str], Case] = {
         _says, "crossed", 0, "Interactions", "depends"
     ),
     ("No other price can match", "4 prices, 2 tied"): _best_price,
-    ("Is higher for", "6 equal groups, 10 items"): partial(_groups, 6),
-    ("Is higher for", "2 equal groups of the same people, errors opposed"): _opposed_groups,
+    ("Is higher for", "6 equal segments, 10 items (whole analyses)"): _segments,
 }
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from gai_core.ai_use import ai_use, cautions
 from gai_core.caching import cached_property
 from gai_core.design.build import Counts, Design
-from gai_core.engine.arrays import Floats
+from gai_core.engine.arrays import Floats, Integers
 from gai_core.engine.fit import Fit
 from gai_core.engine.split import Options
 from gai_core.errors import InputError, listed, quoted
@@ -167,6 +167,10 @@ class Result:
 
     def _lacks_ai(self, method: str) -> bool:
         return self.study.is_human_only and METHODS[method].uses_ai
+
+    def within(self, units: Integers) -> "Result | None":
+        """The same model on some of the units, if its terms suit any part of the sample."""
+        return None
 
     def shown_as(self, study: Study) -> "Result":
         """The same fits under a study that differs only in methods, confidence or presentation."""

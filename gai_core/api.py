@@ -1,7 +1,7 @@
 """The library's functions. Each hands a study to its kind. See docs/library.md."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import isfinite
 from numbers import Integral, Real
@@ -9,6 +9,7 @@ from numbers import Integral, Real
 import pandas as pd
 
 from gai_core.analysis import Result
+from gai_core.banner.table import Banner, unusable_choice
 from gai_core.engine.arrays import Progress, no_progress
 from gai_core.errors import InputError
 from gai_core.insights.backtest.run import Backtest, run_backtest
@@ -54,6 +55,28 @@ def _analysed(
     if not lazily:
         return kind.estimate(design, study, progress)
     return replace(kind.estimate(design, study.replace(methods="primary"), progress), study=study)
+
+
+def segments(frame: pd.DataFrame, study: Study, by: Sequence[str]) -> pd.DataFrame:
+    """The study's main figures in each segment of the columns `by`, by each of its methods.
+
+    A column is banded or merged as `study.decisions.banner` says. See docs/segments.md.
+    """
+    names = [by] if isinstance(by, str) else list(by) if isinstance(by, Iterable) else []
+    if not (names and all(isinstance(name, str) for name in names)):
+        raise InputError(
+            f'The segments cannot be by {by!r}. Name columns, as in ["age", "region"].'
+        )
+    known = study.decisions.banner_columns
+    columns = [known.get(name, name) for name in names]
+    study = study.replace(decisions=study.decisions.replace(banner=columns, split=None))
+    result = _analysed(frame, study, lazily=True)
+    # Figures keep the data's own names, as in every other table of the library.
+    plain = result.study.replace(report=result.study.report.replace(names={}, levels={}))
+    banner = Banner(frame, result.shown_as(plain))
+    if problem := unusable_choice(banner.view):
+        raise InputError(problem)
+    return banner.as_frame()
 
 
 def backtest(

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from gai_core.analysis import Result
-from gai_core.api import analyse
+from gai_core.banner.layout import laid_out
+from gai_core.banner.sections import gap_sections, segments_saving
+from gai_core.banner.table import Banner
 from gai_core.insights.backtest.run import Backtest
 from gai_core.insights.checks import Check
-from gai_core.insights.decisions.groups import Groups, by_group
 from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
 from gai_core.kinds import kind_of
 from gai_core.messages import for_client
 from gai_core.methods import METHODS
 from gai_core.reports.content import study_sections
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.labels_saved import backtest_sections, saving_section
 from gai_core.reports.content.view import WHOLE_MARKET, View
 from gai_core.reports.display import displayed
@@ -34,7 +34,7 @@ class Evidence:
     frame: pd.DataFrame = field(repr=False)
     checks: Sequence[Check]
     saved: LabelsSaved | None
-    groups: Groups | None = None
+    banner: Banner | None = None
     simulated: bool = False
     backtest: Backtest | None = None
     backtest_size: int | None = None
@@ -44,13 +44,12 @@ class Evidence:
 
     @classmethod
     def gather(cls, result: Result, frame: pd.DataFrame, *, simulated: bool = False) -> "Evidence":
-        split = result.study.decisions.split
         return cls(
             result,
             frame,
             kind_of(result.settled).every_check(result),
             None if why_no_saving(result) else labels_saved(result),
-            by_group(frame, result, split, analyse) if split else None,
+            Banner(frame, result) if result.study.decisions.banner_columns else None,
             simulated=simulated,
             own_saving=kind_of(result.settled).own_saving(result),
         )
@@ -74,8 +73,8 @@ def assemble(evidence: Evidence) -> Document:
     if is_told := any(section.title == finding.title for section in decisions):
         finding = replace(finding, title="How the methods compare")
     is_decided = any(section.is_key for section in decisions)
-    if evidence.groups and decisions:
-        decisions.append(groups_section(view, evidence.groups, kind.measures))
+    if banner := evidence.banner:
+        decisions += filter(None, (*gap_sections(banner), segments_saving(banner)))
     mark = "Simulated data · " if evidence.simulated else ""
     source = "people and an AI" if any(METHODS[name].uses_ai for name in view.methods) else "people"
     source = "simulated data" if evidence.simulated else source
@@ -102,6 +101,7 @@ def assemble(evidence: Evidence) -> Document:
         settings=study_sections.settings_table(result, kind.about(result.study)),
         every_setting=study_sections.every_setting(result),
         saved_settings=result.settled.to_json(),
+        banner=laid_out(banner) if banner else None,
     )
 
 

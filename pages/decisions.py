@@ -1,17 +1,14 @@
 """Step 4: what matters, what it is worth and what to charge."""
 
-from functools import partial
-
 import streamlit as st
 
 from gai_core.methods import METHODS
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import WHOLE_MARKET, View
 from gai_core.reports.estimates import stabilised_trade
 from pages.widgets import controls, needs, presenting, show, state, steps
-from pages.widgets.decisions import decision_inputs
+from pages.widgets.decisions import decision_inputs, segments
 
-GROUPS = "Compare groups"
+SEGMENTS = "Segments"
 
 steps.begin("decisions")
 result = needs.result()
@@ -34,15 +31,12 @@ part = controls.view(
     "Question",
     "decision",
     next(iter(parts)),
-    options=[*parts, GROUPS],
+    options=[*parts, SEGMENTS],
     required=True,
     label_visibility="collapsed",
 )
-if part == GROUPS:
-    decision_inputs.split(view)
-    if groups := presenting.groups(result):
-        compared = partial(groups_section, view, groups, kind.measures)
-        presenting.sections([state.from_fit(GROUPS, compared, result.study)])
+if part == SEGMENTS:
+    segments.render(view)
 else:
     inputs = parts[part].inputs
     decision_inputs.render(view, inputs)

@@ -40,7 +40,7 @@ def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None
 
 steps.begin("export")
 result = needs.result()
-groups = presenting.groups(result)
+banner = presenting.banner(result)
 with st.container(horizontal=True):
     presenting.control(
         st.text_input,
@@ -63,7 +63,7 @@ with st.container(horizontal=True):
         help="For the cover and headings. Each method keeps its own colour in the charts.",
     )
 with st.expander("Rename attributes and levels"):
-    renaming.editor(result, groups)
+    renaming.editor(result, banner)
 
 project = state.from_fit("project", saved_work.current_project, (result.study, state.attachments()))
 evidence = Evidence(
@@ -71,7 +71,7 @@ evidence = Evidence(
     needs.table().frame,
     needs.checks(result),
     needs.saving(result),
-    groups,
+    banner,
     simulated=bool(project.simulated),
     doubts=(*needs.unconfirmed_guess(), *needs.open_questions()),
     left_out=needs.table().left_out,

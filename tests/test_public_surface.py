@@ -28,6 +28,7 @@ SIGNATURES = {
         {"frame": NEEDED, "study": NEEDED},
         {"sizes": None, "ai_only": None, "trials": 200, "c": 1, "workers": None, "progress": ANY},
     ),
+    "segments": ({"frame": NEEDED, "study": NEEDED, "by": NEEDED}, {}),
     "plan": (
         {"frame": NEEDED, "study": NEEDED},
         {"human_cost": NEEDED, "ai_cost": NEEDED, "margin": None, "budget": None}

@@ -38,7 +38,7 @@ def check_spread(spread: Floats, terms: tuple[Term, ...], study: Study) -> None:
         how = "the same for every alternative of a task" if study.traits.in_tasks else "constant"
         raise InputError(
             f"{_columns(terms, spread == 0)} is {how}, so its effect cannot be estimated. "
-            "Take it out of the covariates. To compare groups of people, split the results by it."
+            "Take it out of the covariates. To compare groups of people, use Segments on Decisions."
         )
 
 

@@ -31,20 +31,10 @@ class Pooled:
     risk: Floats
 
     def limited(self, direct: Floats, variance: Floats, skew: Floats | float = 0.0) -> "Pooled":
-        """Made safe for an item unlike the rest, given each one's own estimate and its variance (J,).
-
-        The posterior holds only on average over the items: for an unusual one the pull is all bias.
-        So no item moves more than its own standard error (Efron and Morris, 1972), and its variance
-        is at least the squared pull plus half its own. Whatever the pull, a 95% interval then
-        reaches 1.19 standard errors past the item's own estimate, which is a one-sided 88% bound.
-
-        A sample that misses a long tail has a low mean and a low variance together, so the bound
-        is set further out by the estimates' `skew`.
-        """
-        known, error = len(direct), np.sqrt(variance)
+        """Made safe by `limit`, given each item's own estimate and its variance (J,)."""
+        known = len(direct)
         wanted = self.estimate[:known] - direct
-        pull = wanted.clip(-error, error)
-        least = pull**2 + variance / 2 * (1 + skew) ** 4
+        pull, least, cost = limit(wanted, variance, self.risk.mean(axis=0), skew)
         estimate, covariance = self.estimate.copy(), self.covariance.copy()
         estimate[:known] = direct + pull
         added = (least - covariance.diagonal()[:known]).clip(0)
@@ -52,11 +42,26 @@ class Pooled:
         covariance += np.diag(
             np.pad(added, (0, len(estimate) - known), constant_values=added.mean())
         )
-        # The posterior overstates what the limit costs, as it takes no item to be unusual.
-        cost = np.minimum((wanted - pull) ** 2, variance + pull**2 - self.risk.mean(axis=0))
-        return replace(
-            self, estimate=estimate, covariance=covariance, risk=self.risk + cost.clip(0)
-        )
+        return replace(self, estimate=estimate, covariance=covariance, risk=self.risk + cost)
+
+
+def limit(
+    wanted: Floats, variance: Floats, risk: Floats, skew: Floats | float = 0.0
+) -> tuple[Floats, Floats, Floats]:
+    """The pull that is safe for an item unlike the rest, the least variance, and the added risk.
+
+    The posterior holds only on average over the items: for an unusual one the `wanted` pull is all
+    bias. So no item moves more than its own standard error (Efron and Morris, 1972), and its
+    variance is at least the squared pull plus half its own. Whatever the pull, a 95% interval then
+    reaches 1.19 standard errors past the item's own estimate, which is a one-sided 88% bound.
+
+    A sample that misses a long tail has a low mean and a low variance together, so the bound
+    is set further out by the estimates' `skew`.
+    """
+    pull = wanted.clip(-np.sqrt(variance), np.sqrt(variance))
+    # The posterior overstates what the limit costs, as it takes no item to be unusual.
+    cost = np.minimum((wanted - pull) ** 2, variance + pull**2 - risk).clip(0)
+    return pull, pull**2 + variance / 2 * (1 + skew) ** 4, cost
 
 
 def skewness(influence: Floats, people: Floats) -> Floats:
@@ -96,7 +101,7 @@ def pool(direct: Floats, covariance: Floats, pattern: Floats | None = None) -> P
     rotated, answers = axes.T @ regressors[:known], axes.T @ direct
     embedded = np.vstack([axes, np.zeros((everything - known, known))])
     typical = np.median(noise).clip(1e-12 * noise.max())
-    spreads, log_weights = _prior(direct.std() / np.sqrt(typical))
+    spreads, log_weights = spread_prior(direct.std() / np.sqrt(typical))
     fits = []
     for at, between in enumerate(spreads**2 * typical):
         precision = 1 / (noise.clip(0) + between)
@@ -139,7 +144,7 @@ def pool(direct: Floats, covariance: Floats, pattern: Floats | None = None) -> P
     return Pooled(estimate, variance, np.asarray(surprise), risk.T)
 
 
-def _prior(scatter: float) -> tuple[Floats, Floats]:
+def spread_prior(scatter: float) -> tuple[Floats, Floats]:
     """The values of s, which reach well past the estimates' `scatter`, and their log weights."""
     most = np.clip(5 * scatter, _MOST_SPREAD, 1e6)
     spreads = np.exp(np.arange(np.log(_LEAST_SPREAD), np.log(most), np.log(_STEP)))

@@ -80,6 +80,11 @@ class Split:
             vars(self).update({name: vars(other)[name] for name in blind if name in vars(other)})
             self._baseline = other._baseline
 
+    def borrow_predictions(self, whole: "Split", places: tuple[Integers, ...]) -> None:
+        """Use the learner of a larger study, in which this one's answers lie at these `places`."""
+        vars(self)["predictions"] = Predictions(np.asfortranarray(whole.predictions.g[places]))
+        self._baseline = None if whole._baseline is None else whole._baseline[places]
+
     @cached_property
     def fold(self) -> Integers:
         rng = np.random.default_rng([self.options.seed, self.number])

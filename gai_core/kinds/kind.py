@@ -209,4 +209,4 @@ class Kind(ABC):
 
     @abstractmethod
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        """What can be compared across the column's groups, the default first."""
+        """What can be given by the column's segments. The setting `split` alone takes the first."""

@@ -25,7 +25,7 @@ def checked_design(frame: pd.DataFrame, study: Study) -> Design:
             "No effect is estimated for {columns}, which can only help to predict answers, and "
             "who gave one.",
             columns=quoted(traits),
-            advice="To compare groups, split the results on Decisions.",
+            advice="To compare groups of people, use Segments on Decisions.",
         )
     rows = kind.rows(frame, study, remarks)
     design = build_design(rows, study, kind.effects(study), traits, remarks)

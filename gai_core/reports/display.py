@@ -47,8 +47,8 @@ class Names:
 def renamable(result: Result) -> dict[str, tuple[str, ...]]:
     """Each column that is shown by name, with its levels."""
     found = {attribute.name: attribute.levels for attribute in result.design.attributes}
-    if split := result.study.decisions.split:
-        found.setdefault(split, ())
+    for name in result.study.decisions.banner_columns:
+        found.setdefault(name, ())
     if not result.study.traits.in_tasks:
         found[result.study.outcome] = result.design.categories
     return found

@@ -6,6 +6,7 @@ All text here is raw. Whatever renders it escapes it.
 from collections.abc import Container
 from dataclasses import dataclass, replace
 
+from gai_core.reports.banner import BannerTable
 from gai_core.reports.charts import Chart
 from gai_core.reports.tables import ReportTable
 
@@ -85,6 +86,7 @@ class Document:
     settings: ReportTable
     every_setting: ReportTable
     saved_settings: str
+    banner: BannerTable | None = None
 
     @property
     def findings(self) -> tuple[Section, ...]:

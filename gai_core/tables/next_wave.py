@@ -20,7 +20,7 @@ _ROLES = (
     *("ai_worst", "would_buy", "ai_would_buy", "weights", "label_probability", "interactions.*.*"),
     *("covariates.*", "categorical.*", "logged.*", "ai_features.*", "ai_text.*"),
     *("reference.key", "target_shares.key", "report.names.key", "report.levels.key"),
-    *("decisions.price", "decisions.split", "decisions.profile.key"),
+    *("decisions.price", "decisions.split", "decisions.banner.*.column", "decisions.profile.key"),
     *("decisions.products.*.profile.key", "asking.persona.*", "asking.labels.key"),
     "asking.dealt.*",
 )
@@ -100,7 +100,7 @@ def _key(name: str) -> str:
 
 def _missing(study: Study, present: Collection[str]) -> list[str]:
     ruled = (rule.column for rule in study.reading.leave_out)
-    wanted = dict.fromkeys([*study.columns, study.decisions.split, *ruled])
+    wanted = dict.fromkeys([*study.columns, *study.decisions.banner_columns, *ruled])
     return [name for name in wanted if name and name not in present]
 
 
@@ -131,6 +131,9 @@ def _note_on_missing(study: Study, missing: list[str]) -> Message:
 def _without(study: Study, missing: Collection[str]) -> Study:
     fields = _edited(study, _ROLES, lambda name: None if name in missing else name)
     fields["interactions"] = [pair for pair in fields["interactions"] if len(pair) == 2]
+    fields["decisions"]["banner"] = [
+        each for each in fields["decisions"]["banner"] if each["column"]
+    ]
     rules = fields["reading"]["leave_out"]
     fields["reading"]["leave_out"] = [rule for rule in rules if rule["column"] not in missing]
     if study.learner == "as_is" and study.ai_prediction in missing:

@@ -1,13 +1,14 @@
-"""What the pages that present results share: their settings, sections, mends and groups."""
+"""What the pages that present results share: their settings, sections, mends and segments."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import streamlit as st
 
-from gai_core import InputError, Result, analyse
+from gai_core import InputError, Result
+from gai_core.banner.table import Banner
 from gai_core.insights.checks.check import Mend
-from gai_core.insights.decisions.groups import Groups, by_group
+from gai_core.interpret.column_names import unused
 from gai_core.reports.content.view import Mendable
 from gai_core.reports.document import Section
 from pages.widgets import controls, needs, show, state
@@ -28,18 +29,18 @@ def control(
     )
 
 
-def groups(result: Result) -> Groups | None:
-    """The analysis by the study's split column, if it has one that works."""
-    column, frame = result.study.decisions.split, needs.table().frame
-    if not column:
+def banner(result: Result) -> Banner | None:
+    """The figures by the study's segments, if it has any that work."""
+    if not result.study.decisions.banner_columns:
         return None
+    frame, study = needs.table().frame, result.study
+    shown = (study.report.names, study.report.levels, study.report.currency)
+    inputs = (study.decisions, study.methods, study.confidence, shown)
     try:
         with show.progress_bar() as progress:
-            return state.from_fit(
-                "groups", lambda: by_group(frame, result, column, analyse, progress), column
-            )
+            return state.from_fit("banner", lambda: Banner(frame, result, progress), inputs)
     except InputError as problem:
-        show.warnings([str(problem)])
+        show.warnings([f"The segments are left out. {problem}"])
         return None
 
 
@@ -58,16 +59,17 @@ def mends(offered: Sequence[Mend], key: str) -> None:
             )
 
 
-def sections(found: Iterable[Section]) -> None:
+def sections(found: Iterable[Section], after: Iterable[Section] = ()) -> None:
+    """Sections of one topic are numbered in their charts' names, counting those that they come `after`."""
+    topics = {each.topic for each in after}
     for section in found:
+        topics.add(topic := unused(section.topic, topics))
         st.subheader(show.plain(section.title), anchor=False)
         st.markdown(show.plain(section.sentence))
         show.warnings(section.alerts)
-        mends(
-            [m for a in section.alerts if isinstance(a, Mendable) for m in a.mends], section.topic
-        )
+        mends([m for a in section.alerts if isinstance(a, Mendable) for m in a.mends], topic)
         if section.chart:
-            show.chart(section.chart, section.topic.lower().replace(" ", "-"), titled=False)
+            show.chart(section.chart, topic.lower().replace(" ", "-"), titled=False)
         for caveat in section.small_print:
             st.caption(show.plain(caveat))
         if section.tables:

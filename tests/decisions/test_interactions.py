@@ -11,15 +11,14 @@ from scipy.optimize import brentq, minimize
 from scipy.special import expit, log_softmax, softmax
 
 from gai_core import InputError, Study, analyse, backtest
-from gai_core.insights.decisions.groups import by_group
 from gai_core.insights.findings import main_finding
 from gai_core.kinds import kind_of
 from gai_core.kinds.conjoint import market, preferences, willingness
 from gai_core.kinds.pricing.offer import OneProduct
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from gai_core.reports.display import displayed
 from gai_core.reports.estimates import estimates_chart
+from tests.banner.helpers import banner_of, cells, refits
 
 PRODUCTS = [
     {"name": "Ours", "profile": {"brand": "B", "price": 6}},
@@ -206,13 +205,13 @@ def test_display_names_groups_and_backtests_follow():
     renamed = displayed(conjoint().shown_as(CONJOINT.replace(report=names)))
     assert {"Make[Bolt]:price", "price:Type[thrifty]"} <= set(renamed.terms)
     for column in ("segment", "region"):
-        groups = by_group(tasks(), conjoint(), column, analyse)
+        groups = refits(tasks(), conjoint(), column)
         assert not groups.left_out
         for own in groups.results.values():
             assert ("price:segment[thrifty]" in own.terms) == (column == "region")
         for compare in kind_of(CONJOINT).measures(View(conjoint()), column):
-            view = view_of(conjoint(), compare=compare)
-            assert groups_section(view, groups, kind_of(CONJOINT).measures).chart, compare
+            found = cells(banner_of(tasks(), conjoint(), column, compare=compare))
+            assert np.isfinite(found).any(axis=0).all(), compare
     found = backtest(tasks(), CONJOINT, sizes=[40], ai_only=40, trials=20, workers=1)
     assert "brand[B]:price" in set(found.by_term.term)
 

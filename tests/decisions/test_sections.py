@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from gai_core import InputError, Study, analyse
-from gai_core.insights.decisions.groups import TOO_FEW, by_group, split_columns
+from gai_core.banner.refits import TOO_FEW
+from gai_core.banner.sections import gap_sections
+from gai_core.banner.segments import usable_columns
 from gai_core.insights.decisions.profiles import attributes_of
 from gai_core.kinds import kind_of
-from gai_core.reports.content import groups as comparing
 from gai_core.reports.content.view import View
+from tests.banner.helpers import banner_of, cells, refits
 from tests.exports.studies import conjoint, sample
 
 LEVELS = {"brand": ("A", "B", "C"), "pack": ("Box", "Jar")}
@@ -20,10 +22,6 @@ LEVELS = {"brand": ("A", "B", "C"), "pack": ("Box", "Jar")}
 def fitted(price_effect=-0.15):
     frame, study = conjoint(LEVELS, price_effect=price_effect)
     return frame, analyse(frame, study)
-
-
-def groups_section(view, groups):
-    return comparing.groups_section(view, groups, kind_of(view.result.study).measures)
 
 
 def view_of(result, **decisions):
@@ -92,8 +90,8 @@ def test_position_constants_are_no_attribute():
 def test_a_group_gets_the_analysis_of_its_own_rows():
     frame, result = fitted()
     alone = analyse(frame[frame.segment == "Students"], result.study)
-    found = by_group(frame, result, "segment", analyse).results["Students"]
-    assert found.fit("gai").beta == pytest.approx(alone.fit("gai").beta)
+    found = refits(frame, result, "segment").results["Students"]
+    assert found.fit("primary").beta == pytest.approx(alone.fit("primary").beta)
 
 
 def test_a_small_group_is_named_and_the_rest_are_compared():
@@ -101,16 +99,18 @@ def test_a_small_group_is_named_and_the_rest_are_compared():
     frame = frame.assign(
         segment=frame.segment.mask(frame.index < 18 * 4, "Retired").mask(frame.index >= 18 * 299)
     )
-    groups = by_group(frame, result, "segment", analyse)
+    groups = refits(frame, result, "segment")
     assert (list(groups.results), groups.left_out) == (
         ["Families", "Students"],
         {"Retired": TOO_FEW},
     )
-    section = groups_section(view_of(result, compare="effects"), groups)
-    assert section.alerts == (f'Left out "Retired". {TOO_FEW}', "Left out 6 answers with no group.")
-    assert (
-        section.title
-        == 'Effect (price: 10 more) is higher for segment "Families" than for "Students"'
+    section = gap_sections(banner_of(frame, result, "segment", compare="effects"))[0]
+    assert section.alerts == (
+        "6 answers with no segment count in the total alone.",
+        f'No figures for segment "Retired". {TOO_FEW}',
+    )
+    assert section.title == (
+        'Effect (price: 10 more) is higher for segment "Families" than for "Students"'
     )
 
 
@@ -118,32 +118,30 @@ def test_one_group_left_is_no_finding_of_no_difference():
     frame, study = conjoint(LEVELS)
     frame["segment"] = np.where(frame.index < 5 * 18, "Retired", "Working")
     result = analyse(frame, study)
-    section = groups_section(View(result), by_group(frame, result, "segment", analyse))
-    assert section.title == "Importance can't be compared by segment"
+    section = gap_sections(banner_of(frame, result, "segment"))[0]
+    assert section.title == "The segments can't be compared"
 
 
 def test_every_measure_survives_a_group_that_lacks_a_level():
     frame, study = conjoint(LEVELS)
     frame.loc[(frame.segment == "Students") & (frame.brand == "C"), "brand"] = "B"
     result = analyse(frame, study)
-    groups = by_group(frame, result, "segment", analyse)
-    charts = {
-        m: groups_section(view_of(result, compare=m), groups).chart
-        for m in kind_of(result.study).measures(View(result), "segment")
+    found = {
+        key: cells(banner_of(frame, result, "segment", compare=key))
+        for key in kind_of(result.study).measures(View(result), "segment")
     }
-    assert len(charts) == 5
+    assert len(found) == 7
     # An example product has brand C, so the students' shares would be made up.
-    shares = charts["shares"]
-    assert [row.label == "Students" for row in shares.rows] == np.isnan(
-        shares.series[1].value
-    ).tolist()
+    assert np.isnan(found["shares"]).all(axis=0).tolist() == [False, True]
+    assert np.isnan(found["part_worths"][:, 1]).sum() == 3
 
 
 def test_splitting_by_the_only_covariate_compares_averages():
     frame, study = sample("advert_ratings")
     result = analyse(frame, study.replace(covariates=["advert"]))
-    chart = groups_section(View(result), by_group(frame, result, "advert", analyse)).chart
-    assert chart.series[0].value == pytest.approx(frame.groupby("advert").rating.mean().tolist())
+    for compare in (None, "outcome"):
+        found = cells(banner_of(frame, result, "advert", compare=compare), "primary")[0]
+        assert found == pytest.approx(frame.groupby("advert").rating.mean().tolist())
 
 
 @pytest.mark.parametrize(
@@ -151,9 +149,9 @@ def test_splitting_by_the_only_covariate_compares_averages():
 )
 def test_a_column_that_makes_no_groups_is_refused_and_not_offered(column, cause):
     frame, result = fitted()
-    assert split_columns(frame, result) == ["segment", "task"]
+    assert usable_columns(frame, result) == ["segment", "task"]
     with pytest.raises(InputError, match=cause):
-        by_group(frame, result, column, analyse)
+        refits(frame, result, column)
 
 
 @pytest.mark.parametrize(

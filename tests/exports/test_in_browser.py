@@ -53,8 +53,8 @@ def test_decide_export_and_reopen(tmp_path):
         visitor.sees("outside the range tested")
         winner = finding(visitor)
         assert winner.startswith("<b>x</b> $5-$10 wins")
-        ask(visitor, "Compare groups")
-        visitor.pick("Repeat the analysis by", "drinks_daily")
+        ask(visitor, "Segments")
+        visitor.pick("Segment by", "drinks_daily")
         visitor.sees("by drinks_daily")
 
         visitor.open_step("Export")
@@ -68,7 +68,10 @@ def test_decide_export_and_reopen(tmp_path):
         assert winner in [
             row[0] for row in openpyxl.load_workbook(files["workbook"])["Decisions"].values
         ]
-        assert Study.from_json(files["settings"].read_bytes()).decisions.split == "drinks_daily"
+        assert (
+            Study.from_json(files["settings"].read_bytes()).decisions.banner[0].column
+            == "drinks_daily"
+        )
 
         offline = browser.new_context(offline=True).new_page()
         offline.goto(files["web page"].as_uri())

@@ -187,6 +187,6 @@ def test_the_command_runs_a_project_and_guesses_a_data_files_settings(tmp_path, 
     )
     assert "primary,brand[Café]" in capsys.readouterr().out
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("Acme Ltd", "Groups compared", "The data is simulated"))
+    assert all(text in page for text in ("Acme Ltd", "The banner table", "The data is simulated"))
     assert main(["run", str(SAMPLES / "simulated_store_visits.csv")]) == 0
     assert "--study" in capsys.readouterr().err

@@ -9,9 +9,9 @@ from scipy.special import expit, softmax
 from gai_core import InputError, Study, analyse
 from gai_core.engine.turnbull import Turnbull
 from gai_core.insights.checks.balance import balance
-from gai_core.insights.decisions.groups import by_group
 from gai_core.insights.decisions.price import price_of
 from gai_core.kinds.pricing.shape import Shape
+from tests.banner.helpers import refits
 
 PRICES = np.arange(6.0, 19, 2)
 STUDY = Study(
@@ -123,7 +123,7 @@ def test_a_covariate_keeps_its_whole_effect_and_the_rows_order_has_none():
     assert remark(result, "bounded_answers").values["apart"] == ""
     shuffled = analyse(frame.sample(frac=1, random_state=0), study)
     pd.testing.assert_frame_equal(shuffled.estimates, result.estimates)
-    groups = by_group(frame, result, "m", analyse).results
+    groups = refits(frame, result, "m").results
     assert holds(groups["0"].fit("primary"), [6, -0.5])
     assert holds(groups["1"].fit("primary"), [7.5, -0.5])
 

@@ -1,7 +1,7 @@
 """Claims in words: each allows for what else it might have named, at the study's own level."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,16 @@ import pytest
 from scipy.special import expit, logit
 from statsmodels.stats.multitest import multipletests
 
-from benchmarks.claims import ITEMS, answers, compared, given, grouped, sections, template
+from benchmarks.claims import ITEMS, answers, given, sections, template
 from gai_core import Study, analyse
+from gai_core.banner.sections import clear_gaps
 from gai_core.engine.fit import Fit
 from gai_core.insights.decisions.comparisons import behind_leader, holm
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds import kind_of
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from gai_core.reports.display import displayed
 from sample_data.maxdiff import app_maxdiff
+from tests.banner.helpers import banner_of, cells, refits
 
 
 def test_holms_test_is_statsmodels():
@@ -144,39 +144,46 @@ def test_an_attribute_is_not_called_ahead_of_one_that_it_cannot_be_told_from():
     assert title(3, 2.7, 2.4, 2.1) == "No attribute clearly matters most"
 
 
-@pytest.mark.parametrize(("shared", "errors"), [(False, np.sqrt(2)), (True, 2)])
-def test_groups_allow_for_every_heading_and_for_shared_respondents(shared, errors):
-    groups = grouped(2, shared=shared)
-
-    def is_said(z, confidence):
-        first, second = groups.results.values()
-        results = [
-            given(first, one(10, 3, z * errors), np.eye(10)),
-            given(second, np.zeros(10), np.eye(10)),
-        ]
-        whole = changed(given(template("items"), np.zeros(10)), confidence=confidence)
-        return '(I03) is higher for group "G0"' in compared(whole, groups, results).title
-
-    assert [is_said(2.7, 0.95), is_said(2.7, 0.8), is_said(2.9, 0.95)] == [False, True, True]
-
-
-def test_groups_are_compared_before_shrinkage():
+def is_said(monkeypatch, results, *, shared=False, **settings):
+    """Whether a gap in price's effect is named, given the two groups' results."""
     frame, result = buying()
-    groups = by_group(frame, result, "group", analyse)
-    settings = {"method": "gai_stabilised", "compare": "effects"}
-    whole = changed(given(result, [3, -0.5]), decisions=settings)
+    frame = frame.assign(who=frame.groupby("group").cumcount() if shared else frame.index)
+    result = analyse(frame, result.study.replace(respondent="who", **settings))
+    real = refits(frame, result, "group")
+    own = {
+        label: each(real.results[label]) for label, each in zip(real.results, results, strict=True)
+    }
+    monkeypatch.setattr("gai_core.banner.table.refit", lambda *_: replace(real, results=own))
+    return bool(clear_gaps(banner_of(frame, given(result, [3, -0.5]), "group", compare="effects")))
 
-    def title(gap):
+
+@pytest.mark.parametrize(("shared", "errors"), [(False, np.sqrt(2)), (True, 2)])
+def test_groups_margins_allow_for_shared_respondents(monkeypatch, shared, errors):
+    def said(z, confidence):
+        results = [
+            partial(given, beta=[3, -gap], covariance=1e-12 * np.eye(2))
+            for gap in (0, 1e-6 * z * errors)
+        ]
+        return is_said(monkeypatch, results, shared=shared, confidence=confidence)
+
+    assert [said(1.9, 0.95), said(1.9, 0.8), said(2.0, 0.95)] == [False, True, True]
+
+
+def test_groups_are_compared_before_shrinkage(monkeypatch):
+    def said(gap):
         errors = 1e-4 * np.eye(2)
         results = [
-            given(
-                own, [3, gap * at], errors, gai_stabilised=Fit(np.array([3, at / 10]), errors, 99)
+            partial(
+                given,
+                beta=[3, gap * at],
+                covariance=errors,
+                gai_stabilised=Fit(np.array([3, at / 10]), errors, 99),
             )
-            for at, own in enumerate(groups.results.values())
+            for at in (0, 1)
         ]
-        return compared(whole, groups, results).title
+        return is_said(monkeypatch, results, decisions={"method": "gai_stabilised"})
 
-    assert ["is higher" in title(gap) for gap in (0.02, 0.04)] == [False, True]
+    assert [said(0.02), said(0.04)] == [False, True]
 
 
 def test_display_names_apply_once_to_every_item():
@@ -237,9 +244,10 @@ def test_the_best_price_for_profit_counts_the_unit_cost():
 def test_each_groups_best_price_counts_the_unit_cost():
     frame, result = buying()
     result = changed(result, decisions={"unit_cost": COST, "compare": "best_price"})
-    groups = by_group(frame, result, "group", analyse)
-    chart = groups_section(View(result), groups, kind_of(result.study).measures).chart
-    assert chart.series[0].value == [most_profitable(own) for own in groups.results.values()]
+    groups = refits(frame, result, "group")
+    assert cells(banner_of(frame, result, "group"), "primary")[0].tolist() == [
+        most_profitable(own) for own in groups.results.values()
+    ]
 
 
 def test_the_best_price_among_rivals_counts_the_unit_cost():

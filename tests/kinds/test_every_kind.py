@@ -63,7 +63,7 @@ def test_every_page_and_decision_shows(kind):
     for part in app.segmented_control(key="view decision").options:
         app.segmented_control(key="view decision").set_value(part).run()
         assert not app.exception, part
-        assert app.subheader or part == "Compare groups", part
+        assert app.subheader or part == "Segments", part
 
 
 def test_each_export_has_every_finding(kind):

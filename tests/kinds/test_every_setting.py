@@ -13,15 +13,14 @@ from numpy.testing import assert_allclose
 from gai_core import InputError, Study, analyse
 from gai_core.asking.prompts import prompts_for
 from gai_core.assembly import Evidence, assemble
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds import KINDS, kind_of
 from gai_core.kinds.guess import guess
 from gai_core.kinds.items import products as product_line
 from gai_core.project import Project
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from gai_core.reports.tables import Number
 from gai_core.settings.presentation import Decisions
+from tests.banner.helpers import banner_of, cells, refits
 from tests.kinds.samples import plain, project, small
 
 pytestmark = [
@@ -183,7 +182,7 @@ def test_target_shares_are_the_weights_that_meet_them(kind):
     assert_same(raked, weighted)
     # The shares are the whole market's, and no group's.
     frame = frame.assign(half=np.where(frame.respondent % (2 + frame.keen), "a", "b"))
-    one, other = (by_group(frame, each, "half", analyse).results["a"] for each in (raked, weighted))
+    one, other = (refits(frame, each, "half").results["a"] for each in (raked, weighted))
     assert_same(one, other)
 
 
@@ -504,18 +503,15 @@ def test_the_method_for_decisions_is_the_one_quoted(kind):
     assert any("GAI, stabilised" in each.sentence for each in sections(result))
 
 
-@covers("decisions.split", "decisions.compare")
-def test_a_group_is_the_study_on_its_own_rows(kind):
+@covers("decisions.split", "decisions.banner", "decisions.compare")
+def test_every_measure_can_be_given_by_segment(kind):
     frame = small(kind)[0].assign(half=lambda f: np.where(f.respondent % 2, "odd", "even"))
     whole = run(kind, frame, decisions={"split": "half"})
-    groups = by_group(frame, whole, "half", analyse)
-    assert_same(groups.results["odd"], run(kind, frame[frame.half == "odd"]))
-    for key, measure in kind.measures(View(whole), "half").items():
-        asked = whole.shown_as(
-            whole.study.replace(decisions=whole.study.decisions.replace(compare=key))
-        )
-        table = groups_section(View(asked), groups, kind.measures).tables[0]
-        assert measure.work(View(whole)).name in table.caption
+    for key, measure in kind.measures(View(whole), "").items():
+        banner = banner_of(frame, whole, "keen", compare=key)
+        assert [each.column for each in banner.segments] == ["half", "keen"]
+        assert [each.total.name for each in banner.blocks] == [measure.work(View(whole)).name]
+        assert np.isfinite(cells(banner)).any(), key
 
 
 @covers("reading", "asking", "report")

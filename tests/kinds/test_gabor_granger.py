@@ -8,10 +8,10 @@ import pytest
 import statsmodels.api as sm
 
 from gai_core import InputError, Study, analyse
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds import guess_roles, kind_of
 from sample_data.ladder import PRICES, streaming_ladder
 from sample_data.simulating import hide_answers
+from tests.banner.helpers import refits
 
 WORDS = ["Definitely not", "Probably not", "Might or might not", "Probably", "Definitely"]
 
@@ -75,7 +75,7 @@ def test_unasked_prices_need_no_rows(start):
     result = analyse(short, study)
     np.testing.assert_allclose(result.fit("primary").beta, complete().fit("primary").beta)
     family = analyse(frame[frame.household == "Family"], study)
-    own = by_group(short, result, "household", analyse).results["Family"]
+    own = refits(short, result, "household").results["Family"]
     np.testing.assert_allclose(own.fit("primary").beta, family.fit("primary").beta)
 
 
@@ -143,8 +143,7 @@ def test_every_group_has_the_whole_studys_top_box():
     points = np.where(frame.buy == 1, np.where(is_family, 4, 4 + turn % 2), 1 + turn % 3)
     scaled = frame.assign(buy=pd.Series(points, frame.index).where(frame.buy.notna()))
     found, expected = (
-        by_group(own, analyse(own, study), "household", analyse).results["Family"]
-        for own in (scaled, frame)
+        refits(own, analyse(own, study), "household").results["Family"] for own in (scaled, frame)
     )
     assert found.study.top_box == ("4", "5")
     pd.testing.assert_frame_equal(found.estimates, expected.estimates)

@@ -9,14 +9,13 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
 from gai_core import InputError, Study, analyse, plan, read_table
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds import guess_roles, kind_of
 from gai_core.kinds.maxdiff.design import tasks_of
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from gai_core.reports.display import displayed
 from sample_data.maxdiff import UTILITIES, app_maxdiff
 from sample_data.simulating import hide_answers
+from tests.banner.helpers import banner_of, cells, refits
 
 TASK = ["respondent", "task"]
 
@@ -159,10 +158,10 @@ def test_a_task_with_only_a_worst_pick_was_shown(with_ai):
 
 def test_a_group_has_the_scores_of_its_own_rows():
     frame, study = sample()
-    groups = by_group(frame, reference(), "age", analyse)
+    groups = refits(frame, reference(), "age")
     own = analyse(frame[frame.age == "40+"], study)
-    pd.testing.assert_frame_equal(groups.results["40+"].items, own.items)
-    assert len(groups_section(View(reference()), groups, kind_of(study).measures).chart.rows) == 20
+    assert groups.results["40+"].fit("primary").beta == pytest.approx(own.fit("primary").beta)
+    assert cells(banner_of(frame, reference(), "age")).sum(axis=0) == pytest.approx([100, 100])
 
 
 def test_the_planner_and_display_names_work():

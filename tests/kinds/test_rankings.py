@@ -15,13 +15,13 @@ from gai_core.engine.recipes import reliance
 from gai_core.engine.split import Split
 from gai_core.insights.backtest.trials import shuffled
 from gai_core.insights.checks.balance import balance
-from gai_core.insights.decisions.groups import by_group
 from gai_core.insights.precision import Precision
 from gai_core.insights.saving import labels_saved
 from gai_core.kinds import checked_design, kind_of
 from gai_core.kinds.conjoint.hit_rate import hit_rate
 from gai_core.kinds.pricing import shape
 from gai_core.reports.exports import export
+from tests.banner.helpers import refits
 
 BOTH = RANKED.replace(would_buy="buy", ai_would_buy="ai_buy")
 FORMS = pytest.mark.parametrize("study", [RANKED, DUAL, BOTH], ids=["ranked", "dual", "both"])
@@ -191,7 +191,7 @@ def test_it_reaches_every_decision_and_export_and_counts_tasks(study):
     assert ("None of these" in rows) == bool(study.would_buy)
     assert all(export(document, ending) for ending in (".pptx", ".xlsx", ".html"))
     assert plan(frame, study, margin=0.5, human_cost=5, ai_cost=0.01).recommended.ai_only > 0
-    odd = by_group(frame, analyse(frame, study), "half", analyse).results["odd"]
+    odd = refits(frame, analyse(frame, study), "half").results["odd"]
     assert_allclose(odd.fit("gai").beta, analyse(frame[frame.half == "odd"], study).fit("gai").beta)
 
 

@@ -17,15 +17,14 @@ from gai_core.asking.derived import Rows
 from gai_core.asking.people import with_people
 from gai_core.asking.question import settled
 from gai_core.assembly import Evidence, assemble
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds import kind_of
 from gai_core.kinds.conjoint import predicted, preferences, willingness
-from gai_core.reports.content.groups import groups_section
 from gai_core.reports.content.view import View
 from tests.analysis.test_guesses import trips
 from tests.app.test_model_page import opened, text
 from tests.asking.mock import prompt_of, serving
 from tests.asking.studies import asked
+from tests.banner.helpers import banner_of, cells, refits
 
 STUDY = Study(
     kind="conjoint",
@@ -201,14 +200,19 @@ def test_roles_that_are_likely_wrong_are_pointed_out():
 
 
 def test_a_group_is_the_study_on_its_own_rows():
-    groups, kind = by_group(FRAME, plain(), "segment", analyse), kind_of(STUDY)
+    groups, kind = refits(FRAME, plain(), "segment"), kind_of(STUDY)
     alone = run(FRAME[FRAME.segment == "old"])
-    assert_allclose(groups.results["old"].fit("gai").beta, alone.fit("gai").beta)
+    assert_allclose(groups.results["old"].fit("primary").beta, alone.fit("primary").beta)
     measures = kind.measures(View(plain()), "segment")
-    assert list(measures) == ["importance", "willingness_to_pay", "outcome", "effects"]
-    for key, measure in measures.items():
-        view = View(plain().shown_as(STUDY.replace(decisions={"compare": key})))
-        assert measure.name in groups_section(view, groups, kind.measures).tables[0].caption
+    assert list(measures) == [
+        "importance",
+        "willingness_to_pay",
+        "outcome",
+        "effects",
+        "part_worths",
+    ]
+    for key in measures:
+        assert np.isfinite(cells(banner_of(FRAME, plain(), "segment", compare=key))).all(), key
 
 
 def test_a_report_never_speaks_of_choices():

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 from benchmarks import price_meter
 from gai_core import InputError, Study, analyse, guess_study, read_table
 from gai_core.files.source import SourceFile
-from gai_core.insights.decisions.groups import by_group
 from gai_core.kinds.van_westendorp import sections
 from gai_core.reports.content.view import View
+from tests.banner.helpers import refits
 from tests.studies import told
 
 STUDY = Study(
@@ -124,11 +124,10 @@ def test_target_shares_hold_among_the_people_who_are_kept(labelling):
     for weights in (weighting.human, weighting.everyone):
         assert np.average(is_old, weights=weights) == pytest.approx(0.5)
     frame["half"] = frame.respondent // 2 % 2
-    groups = by_group(frame, result, "half", analyse).results
+    groups = refits(frame, result, "half").results
     for half, own in groups.items():
         inside = frame.half.to_numpy()[result.design.units.rows[:, 0]] == int(half)
-        ages = frame.age[frame.half == int(half)].to_numpy()
-        ages = ages[~muddled[frame.half == int(half)]][own.design.units.rows[:, 0]]
+        ages = frame.age.to_numpy()[own.design.units.rows[:, 0]]
         share = np.average(ages == "old", weights=own.estimator.first.weighting.human)
         assert share == pytest.approx(np.average(is_old, weights=weighting.human * inside))
     assert len(groups) == 2

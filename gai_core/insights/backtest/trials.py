@@ -47,14 +47,19 @@ class Pool:
         Each copy of a respondent counts as a new one for the variance, but keeps its `person`, so
         that copies share a fold and a flexible learner cannot memorise them.
         """
-        picked = np.concatenate([humans, ai_only])
-        starts, sizes = (values[picked] for values in self._runs)
-        respondent = np.repeat(np.arange(len(picked)), sizes)
-        units = np.arange(len(respondent)) + (starts - sizes.cumsum() + sizes)[respondent]
+        units, respondent = self.units_of(np.concatenate([humans, ai_only]))
         answered = respondent < len(humans)
         y = take(self.sample.y, units)
         y[~answered] = 0
         return replace(self.sample.take(units), y=y, answered=answered, respondent=respondent)
+
+    def units_of(self, picked: Integers) -> tuple[Integers, Integers]:
+        """These respondents' units, and the place among them of each one's respondent."""
+        starts, sizes = (values[picked] for values in self._runs)
+        respondent = np.repeat(np.arange(len(picked)), sizes)
+        return np.arange(len(respondent)) + (starts - sizes.cumsum() + sizes)[
+            respondent
+        ], respondent
 
     @cached_property
     def _runs(self) -> tuple[Integers, Integers]:

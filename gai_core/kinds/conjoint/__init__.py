@@ -7,14 +7,14 @@ from gai_core.design.build import Design
 from gai_core.design.playback import Playback
 from gai_core.design.rows import Rows
 from gai_core.insights.checks import Check
-from gai_core.kinds.conjoint import hit_rate, market, rankings, recognition, stages
+from gai_core.kinds.conjoint import hit_rate, market, preferences, rankings, recognition, stages
 from gai_core.kinds.conjoint.asking import ChoiceQuestioning
 from gai_core.kinds.conjoint.layouts import LAYOUTS
 from gai_core.kinds.conjoint.playback import as_given
 from gai_core.kinds.conjoint.ratings import AnyConjoint, RatingsConjoint
 from gai_core.kinds.kind import RESPONDENT, Kind, Part, Role
 from gai_core.kinds.pricing import shape
-from gai_core.kinds.pricing.sections import for_offer, price_measure
+from gai_core.kinds.pricing.sections import for_offer, price_measures
 from gai_core.kinds.question import effects
 from gai_core.kinds.question.outcomes import effect_measure
 from gai_core.messages import Remarks
@@ -79,9 +79,11 @@ class Conjoint(AnyConjoint):
         return found
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        found, best_price = (
-            super().measures(view, column),
-            price_measure(market.AmongRivals, view, column),
+        doubts, is_set = market.market_doubts(view), bool(view.settings.products)
+        return (
+            super().measures(view, column)
+            | {"shares": Measure("Share", market.shares, doubts, is_main=is_set)}
+            | price_measures(market.AmongRivals, view, column)
+            | effect_measure(view, column)
+            | preferences.measure(view)
         )
-        found["shares"] = Measure("Share", market.shares, market.market_doubts(view))
-        return found | best_price | effect_measure(view, column)

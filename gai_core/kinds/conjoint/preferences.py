@@ -1,13 +1,16 @@
 """What matters in a conjoint: attribute importance and part-worths."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gai_core.design.terms import Attribute, pairs_in
 from gai_core.engine.arrays import Floats
 from gai_core.errors import listed
+from gai_core.insights.decisions.intervals import Interval
 from gai_core.kinds.conjoint import worths
 from gai_core.reports.charts import Row
-from gai_core.reports.content.view import Figures, View, briefest, capital
+from gai_core.reports.content.view import Figures, Measure, View, briefest, capital
 from gai_core.reports.document import Detail, Section
 from gai_core.reports.tables import PERCENT
 
@@ -64,11 +67,35 @@ def importance_section(view: View) -> Section:
     )
 
 
-def part_worth_section(view: View) -> Section:
-    centred = view.settings.part_worths == "centred"
+def part_worths(view: View) -> Figures:
+    """A segment's numbers are taken at the ends of the whole study's range."""
+    centred, whole = (
+        view.settings.part_worths == "centred",
+        {a.name: a for a in view.top.attributes},
+    )
     name = f"Part-worth, {'zero-centred' if centred else 'against the reference level'}"
-    by_method = view.each(lambda fit: worths.part_worths(fit, view.attributes, centred))
-    found = Figures(view, name, view.rows(view.attributes, not centred), by_method)
+    # Centred on other levels, a segment's part-worths would not compare with the whole's.
+    attributes = [
+        replace(each, low=whole[each.name].low, high=whole[each.name].high)
+        for each in view.attributes
+        if each.labels == whole[each.name].labels
+    ]
+    by_method = view.each(
+        lambda fit: (
+            worths.part_worths(fit, attributes, centred) if attributes else Interval.unknown(0)
+        )
+    )
+    return Figures(view, name, view.rows(attributes, not centred), by_method)
+
+
+def measure(view: View) -> dict[str, Measure]:
+    return (
+        {"part_worths": Measure("Part-worth", part_worths, is_main=True)} if view.attributes else {}
+    )
+
+
+def part_worth_section(view: View) -> Section:
+    found = part_worths(view)
     # That people like a low price is no news, so price comes last.
     ranked = sorted(
         view.attributes,

@@ -77,7 +77,7 @@ class AnyConjoint(Kind):
     def measures(self, view: View, column: str) -> dict[str, Measure]:
         found = {}
         if sum(each.name != column for each in view.attributes) > 1:
-            found["importance"] = Measure("Importance", preferences.importances)
+            found["importance"] = Measure("Importance", preferences.importances, is_main=True)
             if view.price and view.price.name != column:
                 found["willingness_to_pay"] = Measure("Willingness to pay", willingness.willingness)
         return found
@@ -146,5 +146,10 @@ class RatingsConjoint(AnyConjoint):
         return super().parts(view) | {"Simulator": simulator} | effects.parts(view)
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        rating = Measure(predicted.NAME, predicted.ratings, market.market_doubts(view))
-        return super().measures(view, column) | {"outcome": rating} | effect_measure(view, column)
+        doubts, is_set = market.market_doubts(view), bool(view.settings.products)
+        return (
+            super().measures(view, column)
+            | {"outcome": Measure(predicted.NAME, predicted.ratings, doubts, is_main=is_set)}
+            | effect_measure(view, column)
+            | preferences.measure(view)
+        )

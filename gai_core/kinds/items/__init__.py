@@ -133,4 +133,4 @@ class ManyItems(Kind):
         return found
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        return {"outcome": Measure("The answer", ranking.figures)}
+        return {"outcome": Measure("The answer", ranking.figures, is_main=True, is_average=True)}

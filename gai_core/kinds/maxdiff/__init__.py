@@ -100,4 +100,4 @@ class MaxDiff(Kind):
         }
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        return {"shares": Measure("Score", sections.group_figures)}
+        return {"shares": Measure("Score", sections.group_figures, is_main=True)}

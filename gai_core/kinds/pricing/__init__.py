@@ -62,4 +62,8 @@ class Pricing(SingleQuestion):
         return {"Price": price} | self.ratios(view) | effects.parts(view)
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        return sections.price_measure(OneProduct, view, column) | super().measures(view, column)
+        found = super().measures(view, column)
+        if priced := sections.price_measures(OneProduct, view, column):
+            # It would mix whatever prices each segment happened to be shown.
+            del found["average"]
+        return priced | found

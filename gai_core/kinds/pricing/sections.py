@@ -186,15 +186,37 @@ def for_offer(offer: Offer) -> list[Section]:
     return sections + [earnings_section(offer, cost) for cost in costs]
 
 
-def price_measure(offer: type[Offer], view: View, column: str) -> dict[str, Measure]:
+def price_measures(offer: type[Offer], view: View, column: str) -> dict[str, Measure]:
     if view.price is None or view.price.name == column:
         return {}
     limit = (
-        "Each best price is kept within the range that its group was shown. "
+        "Each best price is kept within the range that its segment was shown. "
         "At either end of it, the true one may lie beyond."
     )
-    cost, conditions = view.settings.unit_cost, (limit, *offer(view).caveats)
-    best = Measure(
-        "Best price", lambda own: best_prices(offer(own), cost), conditions, is_smooth=False
-    )
-    return {"best_price": best}
+    cost, whole = view.settings.unit_cost, offer(view)
+
+    def best(own: View) -> Figures:
+        return best_prices(offer(own), cost)
+
+    return {
+        "best_price": Measure(
+            "Best price", best, (limit, *whole.caveats), False, not whole.product
+        ),
+        "demand": Measure(
+            "Demand",
+            lambda own: _demand_at_prices(offer(own)),
+            whole.caveats,
+            True,
+            not whole.product,
+        ),
+    }
+
+
+def _demand_at_prices(offer: Offer) -> Figures:
+    """At each level, or at three prices inside the whole study's range, as far as they were shown."""
+    whole, own = offer.view.top.price, offer.price
+    assert whole is not None
+    prices = whole.grid(5)[1:4] if not whole.levels else np.intersect1d(whole.grid(3), own.grid(3))
+    prices = prices[(own.low <= prices) & (prices <= own.high) & offer.is_possible]
+    name = f"Share of {offer.product}, by price" if offer.product else "Share who buy, by price"
+    return offer.figures(name, lambda demand, at: (at, demand.share(at)), prices, FINE_PERCENT)

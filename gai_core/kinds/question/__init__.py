@@ -90,7 +90,10 @@ class SingleQuestion(Kind):
         profile = {name: value for name, value in profile_of(view.result).items() if name != column}
         conditions = [f"For this profile ({view.described(profile)})."] if profile else []
         outcome = Measure("Predicted outcome", outcomes.predictions, conditions)
-        return {"outcome": outcome} | outcomes.effect_measure(view, column)
+        average = Measure("The answer", outcomes.averages, is_main=True, is_average=True)
+        if not view.attributes:
+            return {"outcome": average}
+        return {"outcome": outcome, "average": average} | outcomes.effect_measure(view, column)
 
 
 def _explaining(clues: Clues) -> list[str]:

@@ -1,5 +1,7 @@
 """The predicted outcome for a profile, and effects as odds or rate ratios."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gai_core.insights.decisions.profiles import (
@@ -34,7 +36,7 @@ def predictions(view: View, varied: bool = False) -> Figures:
         return Figures(
             view, f'Share of answers to "{name}"', tuple(rows), by_method, FINE_PERCENT, bars=True
         )
-    rows = [Row("This profile" if view.attributes else "Everyone")]
+    rows = [Row("This profile" if view.top.attributes else "Everyone")]
     profiles: list[dict[str, Value]] = [profile]
     for each in view.attributes if varied else ():
         rows += [Row(view.text(each, point), view.name(each)) for point in points_of(each)]
@@ -46,6 +48,17 @@ def predictions(view: View, varied: bool = False) -> Figures:
             view, f'Share of yes in "{name}"', tuple(rows), by_method, FINE_PERCENT, bars=True
         )
     return Figures(view, f'Average "{name}"', tuple(rows), by_method, baseline=None)
+
+
+def averages(view: View) -> Figures:
+    """The rows of the plain average. A model with covariates has no figures for them."""
+    found = predictions(view)
+    rows = (
+        found.rows
+        if view.result.design.categories
+        else (Row(view.names.column(view.result.study.outcome)),)
+    )
+    return replace(found, rows=rows, by_method={})
 
 
 def prediction_section(view: View) -> Section:

@@ -105,4 +105,4 @@ class VanWestendorp(Kind):
         return {"Price meter": both}
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        return {"outcome": Measure("Price", sections.points, is_smooth=False)}
+        return {"outcome": Measure("Price", sections.points, is_smooth=False, is_main=True)}

@@ -1,12 +1,13 @@
 """The four curves, and the prices at which they cross."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from gai_core.caching import cached_property
-from gai_core.engine.arrays import Floats
+from gai_core.engine.arrays import Floats, Integers
+from gai_core.errors import InputError
 from gai_core.insights.decisions.intervals import Interval
 from gai_core.kinds.item_result import ResultByItem
 from gai_core.kinds.van_westendorp.design import CROSSINGS, PriceMeterDesign
@@ -88,6 +89,24 @@ class PriceMeterResult(ResultByItem):
         points["reason"] = points.method.map(self.reason)
         return pd.concat([points, shares], ignore_index=True)[shares.columns]
 
+    def within(self, units: Integers) -> "PriceMeterResult":
+        """With the same steps, so that the same learner can serve."""
+        design = self.design
+        repeats = np.bincount(design.step_question)[design.question]
+        asked = np.flatnonzero(np.isin(np.cumsum(repeats) - 1, units))
+        own = replace(
+            design,
+            sample=design.sample.take(units),
+            units=design.units.take(units),
+            asked=design.asked.take(asked),
+            question=design.question[asked],
+        )
+        if len(np.unique(own.question[own.asked.answered])) < len(design.questions):
+            raise InputError("Nobody answered one of the price questions.")
+        return replace(
+            self, design=own, estimator=type(self.estimator)(own.sample, self.estimator.options)
+        )
+
     def _answers(self, question: int) -> tuple[Floats, Floats, np.ndarray]:
         """People's prices, their weights as shares of one, and who gave each."""
         design = self.design
@@ -101,9 +120,10 @@ class PriceMeterResult(ResultByItem):
         """How much (p, d) of each step's correction applies at each price: none past the last answer."""
         design, answers = self.design, self._answers(question)[0]
         own = np.flatnonzero(design.step_question == question)
-        knots = np.array(
-            [np.nextafter(answers.min(), -np.inf), *design.step_price[own], answers.max()]
-        )
+        # A segment's answers may stop short of the whole study's steps.
+        steps = design.step_price[own]
+        last = max(answers.max(), np.nextafter(steps[-1], np.inf))
+        knots = np.array([np.nextafter(min(answers.min(), steps[0]), -np.inf), *steps, last])
         shares = np.zeros((len(prices), len(design.step_price)))
         for place, term in enumerate(own, start=1):
             shares[:, term] = np.interp(prices, knots, np.eye(len(knots))[place])

@@ -310,12 +310,15 @@ def capital(text: str) -> str:
 
 @dataclass(frozen=True)
 class Measure:
-    """A figure that can be compared across groups, and the `conditions` that it takes for granted.
+    """Figures that can be given by segment, and the `conditions` that they take for granted.
 
-    One that moves in steps, or stops at the end of a range, is not smooth.
+    The main ones make the banner table unless another is asked for. One that moves in steps, or
+    stops at the end of a range, is not smooth. A plain average of the answers needs no model.
     """
 
     name: str
     work: Callable[[View], Figures]
     conditions: Sequence[str] = ()
     is_smooth: bool = True
+    is_main: bool = False
+    is_average: bool = False

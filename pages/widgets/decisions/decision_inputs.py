@@ -1,4 +1,4 @@
-"""The questions that the Decisions page asks: price, unit cost, profile and groups."""
+"""The questions that the Decisions page asks: price, unit cost and profile."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,13 +7,11 @@ import streamlit as st
 
 from gai_core.design.forms import FORMS, form_of
 from gai_core.design.terms import Attribute
-from gai_core.insights.decisions.groups import split_columns
 from gai_core.insights.decisions.price import Price, possible_prices
 from gai_core.insights.decisions.profiles import Profile, fixed_in, products_of, profile_of
 from gai_core.interpret import columns
 from gai_core.kinds.items.ranking import items_of
 from gai_core.methods import TITLES
-from gai_core.reports.content.groups import measure_of
 from gai_core.reports.content.view import View
 from pages.widgets import controls, needs, presenting, state
 from pages.widgets.decisions import simulator
@@ -158,40 +156,6 @@ def render(view: View, inputs: tuple[str, ...]) -> None:
         with st.container(horizontal=widgets is _IN_A_ROW):
             for name in filter(widgets.__contains__, inputs):
                 widgets[name](view)
-
-
-def split(view: View) -> None:
-    frame = needs.table().frame
-    possible = state.from_fit("split columns", lambda: split_columns(frame, view.result))
-    column = view.settings.split
-    with st.container(horizontal=True):
-        presenting.control(
-            st.selectbox,
-            "Repeat the analysis by",
-            "decisions",
-            "split",
-            column or "",
-            options=list(dict.fromkeys(["", *possible, column or ""])),
-            format_func=lambda name: name or "No groups",
-            width=280,
-            help="Each group, such as a segment or a product, gets an analysis of its own.",
-        )
-        if column and (offered := state.kind().measures(view, column)):
-            presenting.control(
-                st.selectbox,
-                "Compare",
-                "decisions",
-                "compare",
-                measure_of(view, offered),
-                options=list(offered),
-                format_func=lambda measure: offered[measure].name,
-                width=280,
-                help="The figure that the chart sets side by side.",
-            )
-    if not possible:
-        st.info(
-            "No column makes groups. Add one, such as a segment, with a value for each respondent."
-        )
 
 
 def _price_form(price: Price) -> None:

@@ -4,15 +4,17 @@ import pandas as pd
 import streamlit as st
 
 from gai_core import Result
-from gai_core.insights.decisions.groups import Groups
+from gai_core.banner.table import Banner
 from gai_core.reports.display import renamable
 from pages.widgets import presenting, state
 
 _KEY, _SHOWN = "display names", "Show as"
 
 
-def editor(result: Result, groups: Groups | None) -> None:
-    named = renamable(result) | ({groups.column: groups.labels} if groups else {})
+def editor(result: Result, banner: Banner | None) -> None:
+    named = renamable(result) | {
+        each.column: each.labels for each in (banner.segments if banner else ())
+    }
     entries = [(name, level) for name, levels in named.items() for level in (None, *levels)]
     report = result.study.report
     shown = [

@@ -1,0 +1,1 @@
+"""The banner table: a study's figures by segment. See docs/segments.md."""
