@@ -250,6 +250,11 @@ class Averages:
         within = np.array([humans.means(each).influence for each in columns.T]).T
         base = self.cells.at_entries(humans.base)
         slopes = np.linalg.lstsq(within * base[:, None], self._own.influence * base, 1e-6)[0]
+        # The items share the slopes, which are too steep for one on which people nearly all agree.
+        spread = humans.spread(humans.means(columns @ slopes)).clip(_TINY)
+        # The AI may use another scale, so its gaps are measured in its own standard deviations.
+        scale = np.sqrt(self.spread.mean() / max(columns[:, 0].var(), _TINY))
+        columns = columns * np.sqrt(self.spread / spread).clip(0, 1)[self.answers.item]
         followed = everyone.means(columns @ slopes)
         rest = means - followed
         if self.answers.estimator.options.blends:
@@ -258,8 +263,6 @@ class Averages:
         part, pattern = (
             self._pool(everyone, each) for each in (followed, everyone.means(columns[:, 0]))
         )
-        # The AI may use another scale, so its gaps are measured in its own standard deviations.
-        scale = np.sqrt(self.spread.mean() / max(columns[:, 0].var(), _TINY))
         found = self._pool(humans, rest, _DOUBT_OF_PATTERN * scale * pattern.mean)
         return Posterior(found.mean + part.mean, found.variance + part.variance)
 

@@ -117,8 +117,9 @@ def even_cuts(column: pd.Series) -> tuple[float, ...]:
     values = values[np.isfinite(values)]
     cuts = np.quantile(values, np.arange(1, _BANDS) / _BANDS, method="higher")
     cuts = cuts[cuts > values.min()] if cuts.max() > values.min() else np.unique(values)[1:2]
-    digits = 1 - int(np.floor(np.log10(values.std() or 1)))
-    return tuple(np.unique(cuts.round(digits)).tolist())
+    # Rounded by the narrowest band, which a far outlier does not widen.
+    narrowest = min(np.diff(np.unique([values.min(), *cuts])), default=1)
+    return tuple((np.unique(cuts.round(1 - int(np.floor(np.log10(narrowest))))) + 0.0).tolist())
 
 
 def _bands(values: Floats, cuts: tuple[float, ...]) -> columns.Levels:
