@@ -234,9 +234,13 @@ class Averages:
         value = np.where(has_enough, means.value + pull, found.mean)
         if self.answers.family.by_category:
             value = value.clip(0) / value.clip(0).sum(axis=0)
+        # The pooling takes all of an item's cells to be equally spread. One that is more so keeps
+        # the excess, as far as it rests on its own answers.
+        kept = (found.variance * base / spread).clip(0, 1) * has_enough
+        excess = kept**2 * (variance - spread / base).clip(0)
         return CellFigures(
             np.where(self._everyone.people + humans.people > 0, value, np.nan),
-            np.maximum(found.variance, least),
+            np.maximum(found.variance + excess, least),
             np.maximum(df, FEWEST_TO_TEST - 1) + _PRIOR_ANSWERS,
             found.variance + cost * has_enough,
             (surprise > by_chance) & (humans.people > 0),

@@ -15,6 +15,7 @@ from gai_core import InputError, Study, analyse, segments
 from gai_core.banner.averages import Answers, Averages
 from gai_core.banner.backtest import backtest_section
 from gai_core.banner.sections import gap_sections, segments_saving
+from gai_core.banner.segments import even_cuts
 from gai_core.engine.cell_pooling import pool_cells
 from gai_core.engine.pooling import pool
 from tests.banner.helpers import banner_of
@@ -262,3 +263,24 @@ def test_pooling_and_the_ai_save_on_the_policy_grid(public_data):
     assert whole["Pooling and the AI save"] > max(0.47, whole["Pooling alone saves"] + 0.07)
     assert min(whole["GAI covers"], whole["Stabilised covers"]) > 0.93
     assert bench.scored(found[found.column == "party"])["Pooling and the AI save"] > 0.05
+
+
+def test_a_more_spread_segment_far_from_the_rest_keeps_its_own_error():
+    side = np.repeat([0, 1, 2], [90, 70, 40])
+    y = np.tile([-1.0, 1.0], 100) * np.where(side == 2, 3, 1) + 6 * side
+    frame, study = pd.DataFrame({"y": y, "age": side}), Study(family="linear", outcome="y")
+    own, pooled = (cells(frame, study, m).std_error["2"] for m in ("primary", "primary_stabilised"))
+    assert pooled == pytest.approx(own, rel=0.05)
+
+
+def test_the_ai_adds_no_noise_to_an_item_on_which_people_nearly_agree():
+    frame = survey(4).assign(y=lambda f: f.y * np.where(f["item"] == 1, 0.05, 1))
+    own, pooled = (
+        cells(frame, GRID, m).query("item == '1'") for m in ("primary", "gai_stabilised")
+    )
+    assert not pooled.contradicts.any() and pooled.std_error.mean() < 1.5 * own.std_error.mean()
+
+
+@pytest.mark.parametrize("outlier", [99, 1e7, 1e300])
+def test_an_outlier_leaves_the_bands_as_they_are(outlier):
+    assert even_cuts(pd.Series([*range(20, 80), outlier])) == (40, 60)
