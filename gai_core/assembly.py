@@ -94,7 +94,10 @@ def assemble(evidence: Evidence) -> Document:
         decisions=tuple(decisions),
         labels_saved=_labels_saved(evidence),
         method_title=study_sections.method_title(result),
-        method=(*study_sections.method_of(result), *([WHOLE_MARKET] if view.attributes else [])),
+        method=(
+            *study_sections.method_of(result),
+            *([WHOLE_MARKET] if result.study.has_products else []),
+        ),
         warnings=tuple(_warnings(evidence, view)),
         notes=(*evidence.left_out, *for_client(result.notes)),
         checks=_checks_table(evidence.checks),

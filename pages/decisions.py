@@ -43,6 +43,6 @@ else:
     sections = state.from_fit(f"decisions: {part}", parts[part].sections, result.study)
     # The editor above has just shown the products.
     presenting.sections(sections[1:] if "products" in inputs else sections)
-if view.attributes:
+if result.study.has_products:
     st.caption(WHOLE_MARKET)
 steps.button("labels_saved")

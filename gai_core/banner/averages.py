@@ -1,6 +1,6 @@
 """Means and shares by segment, by every method. One learner serves all the segments."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -23,6 +23,8 @@ _DOUBT_OF_PATTERN = 0.5
 _PRIOR_ANSWERS = 4
 # The share of banner columns in which chance alone has some cell flagged.
 _FALSE_ALARMS = 0.1
+# With fewer gaps to learn from, shrinkage can raise the error (Stein, 1956).
+_FEWEST_GAPS = 3
 _TINY = 1e-100
 
 
@@ -86,7 +88,7 @@ class CellFigures:
     df: Floats
     risk: Floats
     contradicts: Flags
-    is_pooled: bool = False
+    is_pooled: Flags
 
 
 class Averages:
@@ -121,13 +123,12 @@ class Averages:
             ends = np.array([value, low, high]).clip(answers.family.lowest)
             return ends[0], ends[1], ends[2]
         value = value.clip(0, 1)
-        if not found.is_pooled:
-            # Wilson's, at the number of people that the variance implies.
-            share = self._smoothed_share
-            pull = quantile**2 * found.variance / (share * (1 - share)) * (1 + 4 / self._count)
-            middle = (value + pull / 2) / (1 + pull)
-            reach = np.sqrt(pull * value * (1 - value) + pull**2 / 4) / (1 + pull)
-            low, high = middle - reach, middle + reach
+        # Wilson's, at the number of people that the variance implies.
+        share = self._smoothed_share
+        pull = quantile**2 * found.variance / (share * (1 - share)) * (1 + 4 / self._count)
+        middle = (value + pull / 2) / (1 + pull)
+        reach = np.sqrt(pull * value * (1 - value) + pull**2 / 4) / (1 + pull)
+        low, high = np.where(found.is_pooled, [low, high], [middle - reach, middle + reach])
         return value, low.clip(0, value), high.clip(value, 1)
 
     def p_values(self, method: str) -> Floats:
@@ -204,7 +205,9 @@ class Averages:
         variance = self._variance(means)
         value = np.where(self.humans.people > 1, means.value, np.nan)
         risk = self.humans.spread(means) / base
-        return CellFigures(value, variance + 0 * value, (base - 1).clip(1), risk, base < 0)
+        return CellFigures(
+            value, variance + 0 * value, (base - 1).clip(1), risk, base < 0, base < 0
+        )
 
     def _variance(self, means: Means) -> Floats:
         """Where a cell's answers are nearly all alike, their own spread says too little."""
@@ -238,14 +241,19 @@ class Averages:
         # the excess, as far as it rests on its own answers.
         kept = (found.variance * base / spread).clip(0, 1) * has_enough
         excess = kept**2 * (variance - spread / base).clip(0)
-        return CellFigures(
+        pooled = CellFigures(
             np.where(self._everyone.people + humans.people > 0, value, np.nan),
             np.maximum(found.variance + excess, least),
             np.maximum(df, FEWEST_TO_TEST - 1) + _PRIOR_ANSWERS,
             found.variance + cost * has_enough,
             (surprise > by_chance) & (humans.people > 0),
-            is_pooled=True,
+            np.ones_like(has_enough),
         )
+        rows = has_enough[int(self.answers.family.by_category) :]
+        if (rows.sum(axis=1) - 1).clip(0).sum() >= _FEWEST_GAPS:
+            return pooled
+        pairs = zip(astuple(self.figures(self.unshrunk(method))), astuple(pooled), strict=True)
+        return CellFigures(*(np.where(has_enough, plain, own) for plain, own in pairs))
 
     def _with_pattern(self, means: Means) -> Posterior:
         """The AI's own averages have sampling error, which the humans' share. So the part of each

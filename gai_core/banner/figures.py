@@ -102,7 +102,7 @@ class ByAverage(BySegment):
             figures,
             np.where(is_known, self._shown(np.sqrt(found.variance)), np.nan),
             np.where(is_known, "", ONE_PERSON),
-            found.is_pooled & is_known & (self.humans < FEWEST_RESPONDENTS),
+            self._shown(found.is_pooled, False) & is_known & (self.humans < FEWEST_RESPONDENTS),
             self._shown(found.contradicts, False),
         )
 

@@ -129,7 +129,7 @@ def test_letters_allow_for_the_pairs_and_the_headline_for_the_whole_table():
 
     # A gap of 0.1 is one standard error. One pair needs 1.97, three 2.4, and 48 pairs 3.3.
     assert told(0.23) == ([(), ()], False)
-    assert told(0.23, confidence=0.9) == ([("1", "2")] * 2, False)
+    assert told(0.23, confidence=0.9) == ([("1", "2")] * 2, True)
     assert told(0.3) == ([("1", "2")] * 2, True)
     assert not told(0.3, ("side", "other"))[1]
 
@@ -284,3 +284,9 @@ def test_the_ai_adds_no_noise_to_an_item_on_which_people_nearly_agree():
 @pytest.mark.parametrize("outlier", [99, 1e7, 1e300])
 def test_an_outlier_leaves_the_bands_as_they_are(outlier):
     assert even_cuts(pd.Series([*range(20, 80), outlier])) == (40, 60)
+
+
+@pytest.mark.parametrize(("column", "is_pooled"), [("by 1", False), ("age", True)])
+def test_one_question_needs_four_segments_to_be_pooled(column, is_pooled):
+    plain, stabilised = (cells(survey(), ONE, m, column) for m in ("gai", "gai_stabilised"))
+    assert plain.ci_low.equals(stabilised.ci_low) != is_pooled
