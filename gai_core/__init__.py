@@ -1,7 +1,7 @@
 """Generative Augmented Inference: a few human answers, many AI answers, intervals that hold."""
 
 from gai_core.analysis import Result
-from gai_core.api import analyse, backtest, guess_study, plan, segments
+from gai_core.api import analyse, backtest, guess_study, plan, segments, utilities
 from gai_core.errors import InputError
 from gai_core.settings.study import Study
 from gai_core.tables.read import read_table
@@ -18,4 +18,5 @@ __all__ = [
     "plan",
     "read_table",
     "segments",
+    "utilities",
 ]

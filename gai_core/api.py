@@ -12,6 +12,8 @@ from gai_core.analysis import Result
 from gai_core.banner.table import Banner, unusable_choice
 from gai_core.engine.arrays import Progress, no_progress
 from gai_core.errors import InputError
+from gai_core.individual.basis import Basis
+from gai_core.individual.table import Utilities
 from gai_core.insights.backtest.run import Backtest, run_backtest
 from gai_core.insights.backtest.setup import TRIALS, setup_for
 from gai_core.insights.planner.margins import margins_of
@@ -62,11 +64,8 @@ def segments(frame: pd.DataFrame, study: Study, by: Sequence[str]) -> pd.DataFra
 
     A column is banded or merged as `study.decisions.banner` says. See docs/segments.md.
     """
-    names = [by] if isinstance(by, str) else list(by) if isinstance(by, Iterable) else []
-    if not (names and all(isinstance(name, str) for name in names)):
-        raise InputError(
-            f'The segments cannot be by {by!r}. Name columns, as in ["age", "region"].'
-        )
+    if not (names := _names(by, "by")):
+        raise InputError('There is nothing to segment by. Name columns, as in ["age", "region"].')
     known = study.decisions.banner_columns
     columns = [known.get(name, name) for name in names]
     study = study.replace(decisions=study.decisions.replace(banner=columns, split=None))
@@ -77,6 +76,33 @@ def segments(frame: pd.DataFrame, study: Study, by: Sequence[str]) -> pd.DataFra
     if problem := unusable_choice(banner.view):
         raise InputError(problem)
     return banner.as_frame()
+
+
+def utilities(
+    frame: pd.DataFrame,
+    study: Study,
+    *,
+    traits: Sequence[str] = (),
+    progress: Progress = no_progress,
+) -> Utilities:
+    """Each respondent's own utilities in a conjoint or a MaxDiff, by hierarchical Bayes.
+
+    `traits` are columns about the respondent, besides any that the study names. An AI's answers
+    count as far as they agree with people's. See docs/utilities.md.
+    """
+    named = (*study.decisions.traits, *_names(traits, "traits"))
+    study = study.replace(decisions=study.decisions.replace(traits=named))
+    fit = Basis(frame, _analysed(frame, study, lazily=True), progress).fit(study.decisions)
+    return Utilities(fit, fit.lead)
+
+
+def _names(given: Sequence[str], argument: str) -> list[str]:
+    names = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(
+            f'"{argument}" cannot be {given!r}. Name columns, as in ["age", "region"].'
+        )
+    return names
 
 
 def backtest(

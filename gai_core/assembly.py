@@ -9,6 +9,8 @@ from gai_core.analysis import Result
 from gai_core.banner.layout import laid_out
 from gai_core.banner.sections import gap_sections, segments_saving
 from gai_core.banner.table import Banner
+from gai_core.individual.basis import Basis
+from gai_core.individual.parts import basis_notes, parts_of
 from gai_core.insights.backtest.run import Backtest
 from gai_core.insights.checks import Check
 from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
@@ -17,7 +19,7 @@ from gai_core.messages import for_client
 from gai_core.methods import METHODS
 from gai_core.reports.content import study_sections
 from gai_core.reports.content.labels_saved import backtest_sections, saving_section
-from gai_core.reports.content.view import WHOLE_MARKET, View
+from gai_core.reports.content.view import View
 from gai_core.reports.display import displayed
 from gai_core.reports.document import Document, Section
 from gai_core.reports.estimates import stabilised_trade
@@ -41,6 +43,7 @@ class Evidence:
     doubts: Sequence[str] = ()
     left_out: Sequence[str] = ()
     own_saving: Section | None = None
+    basis: Basis | None = None
 
     @classmethod
     def gather(cls, result: Result, frame: pd.DataFrame, *, simulated: bool = False) -> "Evidence":
@@ -52,6 +55,7 @@ class Evidence:
             Banner(frame, result) if result.study.decisions.banner_columns else None,
             simulated=simulated,
             own_saving=kind_of(result.settled).own_saving(result),
+            basis=Basis(frame, result) if Basis.is_wanted(result) else None,
         )
 
 
@@ -60,14 +64,14 @@ def key_findings(result: Result) -> list[Section]:
     return [section for section in _decisions(View(result)) if section.is_key]
 
 
-def _decisions(view: View) -> list[Section]:
-    parts = kind_of(view.result.settled).parts(view).values() if view.methods else ()
+def _decisions(view: View, basis: Basis | None = None) -> list[Section]:
+    parts = parts_of(view, basis).values() if view.methods else ()
     return [section for part in parts for section in part.sections()]
 
 
 def assemble(evidence: Evidence) -> Document:
     result, view, kind = evidence.result, View(evidence.result), kind_of(evidence.result.settled)
-    decisions = _decisions(view)
+    decisions = _decisions(view, evidence.basis)
     shown = displayed(result)
     finding = kind.finding(shown)
     if is_told := any(section.title == finding.title for section in decisions):
@@ -96,7 +100,7 @@ def assemble(evidence: Evidence) -> Document:
         method_title=study_sections.method_title(result),
         method=(
             *study_sections.method_of(result),
-            *([WHOLE_MARKET] if result.study.has_products else []),
+            *basis_notes(view, evidence.basis),
         ),
         warnings=tuple(_warnings(evidence, view)),
         notes=(*evidence.left_out, *for_client(result.notes)),

@@ -2,22 +2,27 @@
 
 import streamlit as st
 
+from gai_core.individual.outlook import Outlook
+from gai_core.individual.parts import basis_notes, parts_of
 from gai_core.methods import METHODS
-from gai_core.reports.content.view import WHOLE_MARKET, View
+from gai_core.reports.content.view import View
 from gai_core.reports.estimates import stabilised_trade
 from pages.widgets import controls, needs, presenting, show, state, steps
-from pages.widgets.decisions import decision_inputs, segments
+from pages.widgets.decisions import decision_inputs, individuals, segments
 
 SEGMENTS = "Segments"
 
 steps.begin("decisions")
 result = needs.result()
-view, kind = View(result), state.kind()
+view = View(result)
 needs.remind_of_guess()
 needs.remind_of_questions()
 show.warnings(view.warnings)
-decision_inputs.basics(view)
-if not (view.methods and (parts := kind.parts(view))):
+with st.container(horizontal=True):
+    decision_inputs.basics(view)
+    individuals.choices(result)
+basis = individuals.basis(result) if view.methods else None
+if not (view.methods and (parts := parts_of(view, basis))):
     st.info(
         "There is nothing to base a decision on. It needs a model with an estimate and an attribute."
     )
@@ -25,6 +30,8 @@ if not (view.methods and (parts := kind.parts(view))):
     st.stop()
 if METHODS[view.lead].stabilised or result.estimator.pools:
     st.caption(stabilised_trade(result))
+for note in basis_notes(view, basis):
+    st.caption(show.plain(note))
 
 part = controls.view(
     st.segmented_control,
@@ -40,9 +47,10 @@ if part == SEGMENTS:
 else:
     inputs = parts[part].inputs
     decision_inputs.render(view, inputs)
-    sections = state.from_fit(f"decisions: {part}", parts[part].sections, result.study)
+    if basis and (fit := basis.in_use(view.settings)):
+        individuals.render(Outlook(view, fit), inputs)
+    with st.spinner("Working out the figures"):
+        sections = state.from_fit(f"decisions: {part}", parts[part].sections, result.study)
     # The editor above has just shown the products.
     presenting.sections(sections[1:] if "products" in inputs else sections)
-if result.study.has_products:
-    st.caption(WHOLE_MARKET)
 steps.button("labels_saved")

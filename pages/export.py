@@ -7,12 +7,15 @@ import streamlit as st
 
 from gai_core import InputError
 from gai_core.assembly import Evidence, assemble
+from gai_core.individual.client_simulator import client_simulator
+from gai_core.individual.outlook import Outlook
+from gai_core.individual.utilities_book import utilities_book
 from gai_core.project import ENDING
 from gai_core.reports.content.view import View
 from gai_core.reports.exports import MEDIA_TYPES, TEMPLATE, export, file_stem
 from pages.widgets import needs, presenting, show, state, steps
 from pages.widgets.data import saved_work
-from pages.widgets.decisions import decision_inputs
+from pages.widgets.decisions import decision_inputs, individuals
 from pages.widgets.export import deck_choices, renaming
 from pages.widgets.labels_saved import backtest_view
 
@@ -23,14 +26,14 @@ REPORTS = {
 }
 
 
-def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None:
+def card(name: str, about: str, build: Callable[[], bytes], ending: str, suffix: str = "") -> None:
     st.markdown(f"**{name}**")
     st.caption(about)
     st.space("stretch")
     st.download_button(
         f"Download the {name.lower()}",
         build,
-        file_stem(document.title) + ending,
+        file_stem(document.title) + suffix + ending,
         MEDIA_TYPES.get(ending, "application/octet-stream"),
         type="primary" if ending == ".pptx" else "secondary",
         icon=":material/download:",
@@ -40,7 +43,7 @@ def card(name: str, about: str, build: Callable[[], bytes], ending: str) -> None
 
 steps.begin("export")
 result = needs.result()
-banner = presenting.banner(result)
+banner, basis = presenting.banner(result), individuals.basis(result)
 with st.container(horizontal=True):
     presenting.control(
         st.text_input,
@@ -75,6 +78,7 @@ evidence = Evidence(
     simulated=bool(project.simulated),
     doubts=(*needs.unconfirmed_guess(), *needs.open_questions()),
     left_out=needs.table().left_out,
+    basis=basis,
     own_saving=needs.own_saving(result),
     backtest=backtest_view.finished(),
     backtest_size=state.view("backtest size"),
@@ -97,8 +101,16 @@ for column, (ending, (name, about)) in zip(
             partial(export, document, ending, template=template, left_out=left_out),
             ending,
         )
+fit = basis.in_use(result.study.decisions) if basis else None
+if fit and View(result).attributes and not result.settled.item:
+    with st.container(border=True):
+        about = "Excel, with drop-downs and live formulas, for the client to try their own products. It has no macros."
+        build = partial(
+            client_simulator, Outlook(View(result), fit), document.title, document.stamp
+        )
+        card("Simulator", about, build, ".xlsx", "-simulator")
 st.caption(
-    "Each records the settings, seed, version and sample sizes. None holds respondents' rows."
+    "Each records the seed, version and sample sizes. None holds respondents' answers or ids."
 )
 show.picture_format()
 with st.expander("What they say"):
@@ -118,3 +130,9 @@ with left:
 with right:
     about = "No data. Apply them to the next wave's file on the Data page."
     card("Settings", about, result.study.to_json().encode, ".json")
+if basis and fit:
+    with st.container(border=True):
+        about = "Excel, with a row for each respondent: their id, RLH, and raw and zero-centred utilities."
+        card(
+            "Utilities", about, partial(utilities_book, View(result), basis), ".xlsx", "-utilities"
+        )

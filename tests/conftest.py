@@ -6,6 +6,7 @@ import streamlit as st
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from gai_core.engine import hierarchy
 from pages.widgets import hosting, visitor
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -52,3 +53,10 @@ def own_computer(tmp_path_factory):
         # Each `AppTest` is a new browser, unless a test says otherwise.
         patch.setattr(visitor, "cookie", lambda: visitor.secret_from(None))
         yield
+
+
+@pytest.fixture(autouse=True)
+def short_chains(monkeypatch):
+    """Many tests make a conjoint's report, and are not about its individual utilities."""
+    for name, value in (("BURN_IN", 50), ("FIRST_RUN", 100), ("FEWEST_EFFECTIVE", 0)):
+        monkeypatch.setattr(hierarchy, name, value)

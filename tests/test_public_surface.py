@@ -29,6 +29,7 @@ SIGNATURES = {
         {"sizes": None, "ai_only": None, "trials": 200, "c": 1, "workers": None, "progress": ANY},
     ),
     "segments": ({"frame": NEEDED, "study": NEEDED, "by": NEEDED}, {}),
+    "utilities": ({"frame": NEEDED, "study": NEEDED}, {"traits": (), "progress": ANY}),
     "plan": (
         {"frame": NEEDED, "study": NEEDED},
         {"human_cost": NEEDED, "ai_cost": NEEDED, "margin": None, "budget": None}

@@ -36,7 +36,14 @@ OPTIONAL = {
     "decisions.part_worths": "has no part-worths",
     "decisions.profile": "gives no figures for a profile",
     "decisions.item": "gives no figures for one item",
+    "decisions.utilities": "has no individual utilities",
+    "decisions.traits": "has no individual utilities",
+    "decisions.drop_random": "has no individual utilities",
+    "decisions.rule": "has no simulator of choices",
+    "decisions.new_product": "has no simulator of choices",
+    "decisions.reach": "has no sets of items to reach people with",
 }
+INDIVIDUAL = frozenset({"decisions.utilities", "decisions.traits", "decisions.drop_random"})
 # Going on without one of these gives just the estimates that were asked for.
 _HARMLESS = ("task", "alternative", "decisions.")
 
@@ -120,7 +127,10 @@ def _whole_settings(kind: "Kind", study: Study, price: str) -> Iterator[Unsuppor
         group, _, name = setting.rpartition(".")
         owner = getattr(study, group) if group else study
         value = getattr(owner, name)
-        is_implied = setting == "alternative" and value == study.item
+        is_implied = (setting, value) in (
+            ("alternative", study.item),
+            ("decisions.utilities", "market"),
+        )
         if not value or value == _default(owner, name) or is_implied or setting == "interactions":
             continue
         reason = reasons.get(setting) if kind.takes(setting) else f"{kind.noun} {lack}"

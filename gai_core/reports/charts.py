@@ -6,7 +6,7 @@ All text here is raw. Whatever draws a chart escapes it.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from gai_core.methods import METHODS
+from gai_core.methods import METHODS, TITLES
 from gai_core.reports.tables import Format
 
 Values = Sequence[float]
@@ -19,6 +19,9 @@ class Style:
 
 
 METHOD_STYLES = {name: Style(method.colour, method.marker) for name, method in METHODS.items()}
+# Individual utilities that use the AI's twins are drawn beside the methods, but are not one.
+METHOD_STYLES["twins"] = Style("#8A5CD0", "circle")
+SERIES = TITLES | {"twins": "With the AI"}
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class Names:
 def renamable(result: Result) -> dict[str, tuple[str, ...]]:
     """Each column that is shown by name, with its levels."""
     found = {attribute.name: attribute.levels for attribute in result.design.attributes}
-    for name in result.study.decisions.banner_columns:
+    for name in (*result.study.decisions.banner_columns, *result.study.decisions.traits):
         found.setdefault(name, ())
     if not result.study.traits.in_tasks:
         found[result.study.outcome] = result.design.categories

@@ -14,14 +14,18 @@ def _to_version_2(fields: Fields) -> Fields:
 
 def _to_version_3(fields: Fields) -> Fields:
     """Version 2 passed over settings that the kind of study had no use for. Of two covariates
-    called a price it took the first, where the plainer name now wins."""
+    called a price it took the first, where the plainer name now wins. It had no individual
+    utilities."""
     fields = {"unsupported": "set_aside", **fields}
     names, decisions = fields.get("covariates"), fields.get("decisions") or {}
-    if isinstance(names, list) and isinstance(decisions, dict) and decisions.get("price") is None:
+    if not isinstance(decisions, dict):
+        return fields
+    decisions = {"utilities": "market", **decisions}
+    if isinstance(names, list) and decisions.get("price") is None:
         prices = [name for name in names if "price" in str(name).casefold()]
         if len(prices) > 1:
-            fields["decisions"] = {**decisions, "price": prices[0]}
-    return fields
+            decisions["price"] = prices[0]
+    return {**fields, "decisions": decisions}
 
 
 _STEPS = (_to_version_2, _to_version_3)

@@ -68,6 +68,12 @@ class Decisions(Settings):
     split: str | None = None
     banner: tuple[BannerColumn, ...] = Field(default=(), max_length=MOST_BANNER_COLUMNS)
     compare: Measure | None = None
+    utilities: Literal["auto", "individual", "market"] = "auto"
+    traits: tuple[str, ...] = ()
+    drop_random: bool = False
+    rule: Literal["preference", "first_choice"] = "preference"
+    new_product: str | None = None
+    reach: int | None = Field(default=None, ge=1)
 
     @field_validator("banner", mode="before")
     @classmethod

@@ -22,7 +22,7 @@ _ROLES = (
     *("reference.key", "target_shares.key", "report.names.key", "report.levels.key"),
     *("decisions.price", "decisions.split", "decisions.banner.*.column", "decisions.profile.key"),
     *("decisions.products.*.profile.key", "asking.persona.*", "asking.labels.key"),
-    "asking.dealt.*",
+    *("asking.dealt.*", "decisions.traits.*"),
 )
 _PER_FILE = (
     *("column_types.key", "task_columns.*.*", "level_columns.*.*.*"),
@@ -100,7 +100,9 @@ def _key(name: str) -> str:
 
 def _missing(study: Study, present: Collection[str]) -> list[str]:
     ruled = (rule.column for rule in study.reading.leave_out)
-    wanted = dict.fromkeys([*study.columns, *study.decisions.banner_columns, *ruled])
+    wanted = dict.fromkeys(
+        [*study.columns, *study.decisions.banner_columns, *study.decisions.traits, *ruled]
+    )
     return [name for name in wanted if name and name not in present]
 
 

@@ -514,6 +514,23 @@ def test_every_measure_can_be_given_by_segment(kind):
         assert np.isfinite(cells(banner)).any(), key
 
 
+INDIVIDUAL = {"utilities": "individual", "traits": ["keen"], "drop_random": True}
+INDIVIDUAL |= {"rule": "first_choice", "new_product": "Product A", "reach": 1}
+
+
+@covers(*(f"decisions.{name}" for name in INDIVIDUAL))
+def test_settings_for_individual_utilities_are_used_or_set_aside(kind):
+    """tests/individual has what each does."""
+    takes = {
+        "conjoint": set(INDIVIDUAL) - {"reach"},
+        "maxdiff": set(INDIVIDUAL) - {"rule", "new_product"},
+    }
+    said = " ".join(run(kind, decisions=INDIVIDUAL).caveats)
+    assert {n for n in INDIVIDUAL if f'"decisions.{n}" was set aside' not in said} == takes.get(
+        kind.name, set()
+    )
+
+
 @covers("reading", "asking", "report")
 def test_reading_asking_and_the_report_follow_their_settings(kind):
     saved = project(kind)

@@ -17,6 +17,7 @@ from gai_core.kinds.pricing import shape
 from gai_core.kinds.pricing.sections import for_offer, price_measures
 from gai_core.kinds.question import effects
 from gai_core.kinds.question.outcomes import effect_measure
+from gai_core.kinds.support import INDIVIDUAL
 from gai_core.messages import Remarks
 from gai_core.reports.content.view import Measure, View
 from gai_core.settings.study import Study
@@ -37,7 +38,8 @@ class Conjoint(AnyConjoint):
     noun = "a conjoint"
     supports = AnyConjoint.supports.union(
         {"outcome_yes", "constants", "none_option", "decisions.unit_cost", "decisions.sweep"},
-        {"ranked"},
+        {"ranked", "decisions.rule", "decisions.new_product"},
+        INDIVIDUAL,
     )
 
     def variant(self, study: Study) -> Kind:

@@ -23,7 +23,7 @@ from gai_core.kinds.pricing.demand import Demand
 from gai_core.kinds.pricing.offer import Offer
 from gai_core.reports.charts import Row
 from gai_core.reports.content.view import Figures, View
-from gai_core.reports.document import Section
+from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, ReportTable
 
 EXAMPLE_PRODUCTS = "The products are examples, made by stepping through each attribute's levels."
@@ -108,6 +108,11 @@ def shares_section(view: View) -> Section:
     caveats = [
         *market_doubts(view),
         *view.whom,
+        *(
+            [Alert("First choice needs individual utilities, so it was not used.")]
+            if view.settings.rule == "first_choice"
+            else []
+        ),
         "These are shares of preference. Sales also depend on awareness and distribution, and "
         "two near-identical products get more between them here than they would in a shop.",
     ]

@@ -21,6 +21,7 @@ from gai_core.kinds.maxdiff.design import picks_as_rows, tasks_in, tasks_of, wit
 from gai_core.kinds.maxdiff.layouts import LAYOUT
 from gai_core.kinds.maxdiff.picks import pick_roles, read_picks
 from gai_core.kinds.maxdiff.scores import ScoredResult, scores_at
+from gai_core.kinds.support import INDIVIDUAL
 from gai_core.messages import Remarks
 from gai_core.reports.charts import IntervalChart
 from gai_core.reports.content.view import Measure, View
@@ -35,7 +36,7 @@ class MaxDiff(Kind):
     sample = "simulated_app_maxdiff"
     layouts, questioning = (LAYOUT,), BestWorstQuestioning()
     noun = "a MaxDiff"
-    supports = frozenset({"outcome_yes"})
+    supports = INDIVIDUAL | {"outcome_yes", "decisions.reach", "decisions.profile"}
     roles = (
         RESPONDENT,
         Role("task", "Task", "The items shown together share this number."),

@@ -132,7 +132,7 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
             source = f"{TITLES[view.lead]}, at {view.level} confidence"
             sentence = f"Within the range tested, no other price can match {headline} ({source})."
         guides = [Guide(f"Best price: {headline}", x=value)]
-        caveats += _beyond(view, price, low, high)
+        caveats += beyond_the_range(view, price, low, high)
     money = Format(0 if price.high >= 10 else 2, prefix=view.money.prefix)
     return Section(
         f"Best price for {kind.lower()}",
@@ -147,7 +147,7 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
     )
 
 
-def _beyond(view: View, price: Price, low: float, high: float) -> list[str]:
+def beyond_the_range(view: View, price: Price, low: float, high: float) -> list[str]:
     ends = (("below", low, price.low), ("above", high, price.high))
     sides = [f"{side} {view.money(end)}" for side, end, tested in ends if end == tested]
     if not sides:

@@ -25,8 +25,7 @@ from gai_core.insights.decisions.profiles import (
 from gai_core.insights.findings import lead_method, unshrunk
 from gai_core.insights.numerals import percent_level
 from gai_core.messages import Message
-from gai_core.methods import TITLES
-from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
+from gai_core.reports.charts import METHOD_STYLES, SERIES, Estimates, IntervalChart, Row
 from gai_core.reports.display import Names
 from gai_core.reports.document import Alert
 from gai_core.reports.tables import Cell, Format, Number, ReportTable
@@ -34,7 +33,7 @@ from gai_core.settings.presentation import Decisions
 
 _LONGEST_TITLE = 100
 _MOST_DESCRIBED = 6
-WHOLE_MARKET = (
+ONE_MODEL = (
     "These figures come from one model of the whole market, not from each person's own "
     "utilities, so they can hide groups with opposite tastes."
 )
@@ -92,6 +91,8 @@ class View:
     def whom(self) -> list[str]:
         """Whom the figures are for, where the model tells people apart."""
         found = self.doubts("The segment", self.settings.profile, self.segment, self.traits)
+        if others := [n for n in self.settings.profile if n not in {t.name for t in self.traits}]:
+            found.append(Alert(f"This model does not tell people apart by {listed(others)}."))
         if self.segment:
             found.append(Alert(f"For this segment only ({self.described(self.segment)})."))
         if mixed := [self.name(each) for each in self.traits if each.name not in self.segment]:
@@ -236,11 +237,11 @@ class Figures:
         """`41% (GAI, 95% interval 35% to 47%; human only 39%, 30% to 48%)`."""
         *others, lead = self.by_method
         value, low, high = map(self.shown, self.lead.at(at))
-        parts = [f"{TITLES[lead]}, {self.view.level} interval {low} to {high}"]
+        parts = [f"{SERIES[lead]}, {self.view.level} interval {low} to {high}"]
         for method in others:
             other = self.number(method, at)
             own = "{}, {} to {}".format(*map(self.shown, self.by_method[method].at(at)))
-            parts.append(f"{TITLES[method].lower()} {own if other.is_known else other}")
+            parts.append(f"{SERIES[method].lower()} {own if other.is_known else other}")
         return f"{value} ({'; '.join(parts)})"
 
     def places(self, group: str) -> list[int]:
@@ -263,7 +264,7 @@ class Figures:
             return None
         series = tuple(
             Estimates(
-                TITLES[method],
+                SERIES[method],
                 METHOD_STYLES[method],
                 *(figures.tolist() for figures in (each.value, each.low, each.high)),
                 texts=[str(self.number(method, at)) for at in range(len(self.rows))],
@@ -293,7 +294,7 @@ class Figures:
                 for method in self.by_method
             ]
             lines.append((*names[: len(labels)], *cells))
-        headers = (*labels, *(TITLES[method] for method in self.by_method))
+        headers = (*labels, *(SERIES[method] for method in self.by_method))
         return ReportTable(headers, tuple(lines), f"{self.name}, with {self.view.level} intervals")
 
 

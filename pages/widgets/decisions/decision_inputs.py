@@ -23,36 +23,35 @@ _PER_ROW = 4
 
 
 def basics(view: View) -> None:
-    with st.container(horizontal=True):
-        if possible := possible_prices(view.result.design):
-            presenting.control(
-                st.selectbox,
-                "Price column",
-                "decisions",
-                "price",
-                view.price.name if view.price else "",
-                options=[*possible, ""],
-                format_func=lambda name: name or "There is no price",
-                width=220,
-                help="Every figure in money is worked out from it.",
-            )
-        if view.price:
-            _price_form(view.price)
-        if state.kind().has_money(view):
-            currency()
-        offered = (*view.result.methods, view.settings.method)
-        # Pooled items are always quoted stabilised, if that method is shown.
-        if "gai_stabilised" in offered and not view.result.estimator.pools:
-            presenting.control(
-                st.selectbox,
-                "Beside human only",
-                "decisions",
-                "method",
-                options=["gai", "gai_stabilised"],
-                format_func=TITLES.get,
-                width=220,
-                help="The method that findings quote. Stabilised estimates trade some bias for less noise.",
-            )
+    if possible := possible_prices(view.result.design):
+        presenting.control(
+            st.selectbox,
+            "Price column",
+            "decisions",
+            "price",
+            view.price.name if view.price else "",
+            options=[*possible, ""],
+            format_func=lambda name: name or "There is no price",
+            width=220,
+            help="Every figure in money is worked out from it.",
+        )
+    if view.price:
+        _price_form(view.price)
+    if state.kind().has_money(view):
+        currency()
+    offered = (*view.result.methods, view.settings.method)
+    # Pooled items are always quoted stabilised, if that method is shown.
+    if "gai_stabilised" in offered and not view.result.estimator.pools:
+        presenting.control(
+            st.selectbox,
+            "Beside human only",
+            "decisions",
+            "method",
+            options=["gai", "gai_stabilised"],
+            format_func=TITLES.get,
+            width=220,
+            help="The method that findings quote. Stabilised estimates trade some bias for less noise.",
+        )
 
 
 def currency() -> None:

@@ -1,0 +1,159 @@
+"""A study's individual utilities, from the humans alone and with their twins."""
+
+from collections.abc import Iterable
+from copy import copy
+
+import numpy as np
+import pandas as pd
+
+from gai_core.analysis import Result
+from gai_core.caching import cached_property
+from gai_core.engine.arrays import Floats, Integers, Progress, group_starts, no_progress
+from gai_core.engine.hierarchy import Draws, Line, modes, sample
+from gai_core.engine.people import REAL
+from gai_core.errors import InputError
+from gai_core.individual.market import Market, filled_out
+from gai_core.individual.tasks import Tasks
+from gai_core.individual.traits import traits_of
+
+ALONE, WITH_TWINS = "primary", "twins"
+FEWEST_PEOPLE, _FEWEST_TASKS, _MOST_TERMS = 10, 2, 120
+MOST_AI_ONLY = 3000
+
+
+def why_not(result: Result) -> str:
+    """Why this study cannot have individual utilities, or ""."""
+    study, design = result.settled, result.design
+    if not study.traits.in_tasks:
+        return "Individual utilities are for a choice conjoint or a MaxDiff."
+    if study.respondent is None:
+        return "Individual utilities need the column that says which respondent made each choice."
+    sample, first = design.sample, design.units.rows[:, 0]
+    tasks = np.unique(np.stack([sample.respondent, first])[:, sample.answered], axis=1)[0]
+    if (np.bincount(tasks) >= _FEWEST_TASKS).sum() < FEWEST_PEOPLE:
+        return (
+            f"Individual utilities need {FEWEST_PEOPLE} people who each answered two or more tasks."
+        )
+    if len(design.terms) > _MOST_TERMS:
+        return f"Individual utilities are for models of up to {_MOST_TERMS} terms."
+    return ""
+
+
+class Individuals:
+    """`humans` and `ai_only` number respondents, and `left_out` counts the humans taken out.
+
+    Each method is fitted when it is first asked for. Findings quote the last of `methods`.
+    """
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        result: Result,
+        traits: Iterable[str],
+        progress: Progress = no_progress,
+    ) -> None:
+        if reason := why_not(result):
+            raise InputError(reason)
+        self.result, self.seed, design = result, result.study.seed, result.design
+        self.tasks, self.traits = Tasks.of(design), traits_of(frame, result, traits)
+        who, self.progress, self.left_out = design.sample.respondent, progress, 0
+        self.ids = frame[result.settled.respondent].iloc[
+            design.units.rows.max(axis=1)[group_starts(who)]
+        ]
+        self.units = self.tasks.human_units
+        self.humans = np.unique(who[self.units])
+        others = (
+            np.setdiff1d(who, self.humans) if design.sample.ai.prediction is not None else who[:0]
+        )
+        self.unused = max(len(others) - MOST_AI_ONLY, 0)
+        self.ai_only = np.sort(np.random.default_rng(self.seed).permutation(others)[:MOST_AI_ONLY])
+        self.methods = (ALONE,) if design.sample.ai.prediction is None else (ALONE, WITH_TWINS)
+        self._draws: dict[str, Draws] = {}
+        self._markets: dict[str, Market] = {}
+
+    @property
+    def lead(self) -> str:
+        return self.methods[-1]
+
+    def without(self, people: Integers) -> "Individuals":
+        fewer, who = copy(self), self.result.design.sample.respondent
+        fewer.units, fewer.left_out = self.units[~np.isin(who[self.units], people)], len(people)
+        fewer.humans, fewer._draws, fewer._markets = np.setdiff1d(self.humans, people), {}, {}
+        if len(fewer.humans) < FEWEST_PEOPLE:
+            raise InputError(
+                f"Fewer than {FEWEST_PEOPLE} people answered clearly better than chance, so the "
+                'others cannot be left out (the setting "decisions.drop_random").'
+            )
+        return fewer
+
+    def line(self, method: str) -> Line:
+        """For every respondent."""
+        return self.traits.line if method == ALONE else self._with_twins
+
+    def draws(self, method: str) -> Draws:
+        if method not in self._draws:
+            choices, line = self.tasks.of_humans(self.units), self.line(method).take(self.humans)
+            self._draws[method] = sample(
+                choices, line, self.seed, self.telling("Fitting each person's utilities", method)
+            )
+        return self._draws[method]
+
+    def telling(self, doing: str, method: str) -> Progress:
+        doing += ", with the AI" if method == WITH_TWINS else ""
+        return lambda done, remark: self.progress(done, f"{doing}. {remark}".removesuffix(". "))
+
+    def market(self, method: str) -> Market:
+        if method not in self._markets:
+            self._markets[method] = self._market(method)
+        return self._markets[method]
+
+    def means(self, method: str) -> Floats:
+        """Each human's coefficients (N, d)."""
+        return (self.tasks.root @ self.draws(method).beta.mean(axis=0, dtype=float)).T
+
+    def weights(self, whose: str) -> Floats:
+        """Every respondent's mean weight as a human, or as one of everyone."""
+        sample = self.result.design.sample
+        counts = sample.answered if whose == "human" else np.ones(len(sample.y))
+        weights = getattr(self.result.estimator.first.weighting, whose)
+        return np.bincount(sample.respondent, weights) / np.bincount(
+            sample.respondent, counts
+        ).clip(1)
+
+    def _market(self, method: str) -> Market:
+        draws, rng, root = (
+            self.draws(method),
+            np.random.default_rng([self.seed, 1]),
+            self.tasks.root.astype(REAL),
+        )
+        alone, luck = (
+            self.weights("human")[self.humans],
+            _luck(len(draws.beta), len(self.humans), rng),
+        )
+        if method == ALONE or not len(self.ai_only):
+            return Market.of(self.humans, root @ draws.beta, alone, luck)
+        line, people = self.line(method), np.append(self.humans, self.ai_only)
+        others = filled_out(
+            draws, line.take(self.humans), line.take(self.ai_only), alone * luck, rng
+        )
+        usual = self.weights("everyone")[people]
+        usual[len(self.humans) :] *= 1 + self.unused / len(self.ai_only)
+        luck = np.hstack([luck, _luck(len(draws.beta), len(self.ai_only), rng)])
+        return Market.of(people, root @ np.concatenate([draws.beta, others], axis=2), usual, luck)
+
+    @cached_property
+    def _with_twins(self) -> Line:
+        """The twins' utilities are centred over everyone, and scaled so that c's prior suits any AI."""
+        line, people = self.traits.line, np.union1d(self.humans, self.ai_only)
+        twins = np.zeros((len(self.tasks.terms), line.traits.shape[1]))
+        if found := self.tasks.of_twins(people):
+            own = modes(found[0])[0]
+            own -= own.mean(axis=1, keepdims=True)
+            twins[:, people[found[1]]] = own / max(own.std(), 1e-3)
+        return Line(line.traits, line.source, twins)
+
+
+def _luck(draws: int, people: int, rng: np.random.Generator) -> Floats:
+    """A Bayesian bootstrap's weights, which average one for each person so as to add no noise."""
+    luck = rng.standard_exponential((draws, people))
+    return luck / luck.mean(axis=0)
