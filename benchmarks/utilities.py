@@ -186,7 +186,9 @@ def against_bayesm() -> None:
         lines.append({"Sampler": f"Ours, seed {seed}", **scores, "Times as fast": speed})
     print_table(f"`camera_conjoint`, on {machine()}. bayesm took {their_time:.0f} s", lines)
     means = pd.DataFrame(beta.mean(axis=0).T, columns=X.columns)[numbers.columns]
-    print("Correlation of people's utilities:", means.corrwith(ours.table).round(3).to_dict())
+    print(
+        "Correlation of people's utilities:", means.corrwith(ours.table).dropna().round(3).to_dict()
+    )
 
 
 def growth() -> None:

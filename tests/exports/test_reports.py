@@ -133,7 +133,7 @@ def test_a_charts_worksheet_holds_its_figures_and_only_our_own_formulas():
     content = chart.part.chart_workbook.xlsx_part.blob
     assert faults(content, ".xlsx") == []
     sheet = openpyxl.load_workbook(BytesIO(content), data_only=True).active
-    (series,) = chart.element.xpath('.//c:ser[c:tx/c:v="GAI"]')
+    (series,) = chart.element.xpath(f'.//c:ser[c:tx/c:v="{described.name}"]')
 
     def numbers(path):
         (area,) = series.xpath(f"{path}/c:numRef/c:f/text()")

@@ -192,7 +192,9 @@ def test_it_reaches_every_decision_and_export_and_counts_tasks(study):
     assert all(export(document, ending) for ending in (".pptx", ".xlsx", ".html"))
     assert plan(frame, study, margin=0.5, human_cost=5, ai_cost=0.01).recommended.ai_only > 0
     odd = refits(frame, analyse(frame, study), "half").results["odd"]
-    assert_allclose(odd.fit("gai").beta, analyse(frame[frame.half == "odd"], study).fit("gai").beta)
+    alone = analyse(frame[frame.half == "odd"], study)
+    assert_allclose(odd.fit("primary").beta, alone.fit("primary").beta)
+    assert "fold" not in vars(odd.estimator.first) and odd.variance_ratio("gai").mean() < 1
 
 
 @pytest.mark.parametrize(
