@@ -33,6 +33,13 @@ class Line:
         twins = None if self.twins is None else self.twins[:, people]
         return Line(self.traits[:, people], self.source, twins)
 
+    def adding(self, trait: Floats) -> "Line":
+        """With one more trait (N,), if it varies."""
+        if np.ptp(trait) < 1e-6:
+            return self
+        source = np.append(self.source, self.source.max(initial=-1) + 1)
+        return Line(np.vstack([self.traits, trait - trait.mean()]), source, self.twins)
+
     def at(self, effects: Floats, c: float) -> Floats:
         """Everyone's prior mean (d, N or 1), from mu and D side by side (d, 1 + q)."""
         mean = effects[:, :1] + (effects[:, 1:] @ self.traits if len(self.source) else 0)

@@ -88,7 +88,7 @@ class Individuals:
 
     def line(self, method: str) -> Line:
         """For every respondent."""
-        return self.traits.line if method == ALONE else self._with_twins
+        return self._with_weights if method == ALONE else self._with_twins
 
     def draws(self, method: str) -> Draws:
         if method not in self._draws:
@@ -133,18 +133,31 @@ class Individuals:
         if method == ALONE or not len(self.ai_only):
             return Market.of(self.humans, root @ draws.beta, alone, luck)
         line, people = self.line(method), np.append(self.humans, self.ai_only)
-        others = filled_out(
-            draws, line.take(self.humans), line.take(self.ai_only), alone * luck, rng
-        )
         usual = self.weights("everyone")[people]
+        # A human stands for themselves, and with the rest of their weight for AI-only people.
+        rest = np.maximum(alone - usual[: len(self.humans)], 1e-9 * alone)
+        others = filled_out(
+            draws, line.take(self.humans), line.take(self.ai_only), rest * luck, rng
+        )
         usual[len(self.humans) :] *= 1 + self.unused / len(self.ai_only)
         luck = np.hstack([luck, _luck(len(draws.beta), len(self.ai_only), rng)])
         return Market.of(people, root @ np.concatenate([draws.beta, others], axis=2), usual, luck)
 
     @cached_property
+    def _with_weights(self) -> Line:
+        """Weights and chances count as traits. Otherwise the people who weigh most would be drawn
+        towards the unweighted average, which undoes part of the weighting."""
+        line, sample = self.traits.line, self.result.design.sample
+        for by_unit in (sample.weights, self.result.estimator.first.chances):
+            if by_unit is not None:
+                own = np.bincount(sample.respondent, by_unit) / np.bincount(sample.respondent)
+                line = line.adding(np.log(own.clip(1e-3 * own.mean())))
+        return line
+
+    @cached_property
     def _with_twins(self) -> Line:
         """The twins' utilities are centred over everyone, and scaled so that c's prior suits any AI."""
-        line, people = self.traits.line, np.union1d(self.humans, self.ai_only)
+        line, people = self._with_weights, np.union1d(self.humans, self.ai_only)
         twins = np.zeros((len(self.tasks.terms), line.traits.shape[1]))
         if found := self.tasks.of_twins(people):
             own = modes(found[0])[0]

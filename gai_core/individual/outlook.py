@@ -113,7 +113,7 @@ class Outlook:
             )
         if unused := [name for name in view.settings.profile if name not in self.segment]:
             found.append(
-                f"The segment saved for {listed(unused)} matches no human respondent's level, and was set aside."
+                f"The segment saved for {listed(unused)} is no trait's level among the humans, and was set aside."
             )
         if fit.left_out:
             found.append(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gai_core.errors import listed
 from gai_core.individual import simulator, tastes, turf
 from gai_core.individual.basis import Basis
 from gai_core.individual.fit import ALONE, WITH_TWINS, Individuals
@@ -15,7 +16,7 @@ from gai_core.kinds.conjoint.market import products_section
 from gai_core.kinds.kind import Part
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 from gai_core.reports.content.view import ONE_MODEL, View
-from gai_core.reports.document import Section
+from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, Format, Number, ReportTable
 
 _MODELS = {
@@ -23,6 +24,7 @@ _MODELS = {
     ALONE: "Individual utilities, human only",
     WHOLE_MARKET: "One model of the whole market",
 }
+_MANY_FAIL = 0.25
 _FROM_THE_WHOLE = "This comes from one model of the whole market, not from individual utilities."
 
 
@@ -61,11 +63,28 @@ def parts_of(view: View, basis: Basis | None) -> dict[str, Part]:
 def basis_notes(view: View, basis: Basis | None) -> list[str]:
     """Which model the decisions rest on, and what the AI added to individual utilities."""
     if basis is None or not view.methods:
-        return [ONE_MODEL] if view.result.study.has_products else []
-    added = [what_the_ai_added(view, basis)]
-    if (fit := basis.in_use(view.settings)) and fit.unused:
+        return [ONE_MODEL] * view.result.study.has_products + _not_used(view)
+    added, fit = [what_the_ai_added(view, basis)], basis.in_use(view.settings)
+    if fit and fit.unused:
         added.append(f"They use a random {len(fit.ai_only):,} of the AI-only respondents.")
-    return [" ".join(filter(None, [basis.sentence(view.settings), *added]))]
+    if fit and view.settings.banner_columns:
+        added.append("The banner table and its gaps come from the whole-market model.")
+    note = " ".join(filter(None, [basis.sentence(view.settings), *added]))
+    return [note] if fit else [note, *_not_used(view)]
+
+
+def _not_used(view: View) -> list[str]:
+    """The settings that the whole-market model passes over, where no section says so."""
+    study = view.result.settled
+    asked = {
+        "leaving out random answerers": study.decisions.drop_random,
+        "the respondents' traits": study.decisions.traits,
+        "the source of volume": study.decisions.new_product,
+        "reach (TURF)": study.decisions.reach,
+        "the segment": study.item and study.decisions.profile,
+    }
+    names = [name for name, value in asked.items() if value and study.traits.in_tasks]
+    return [f"Set aside for want of individual utilities: {listed(names)}."] if names else []
 
 
 def _marked(part: Part) -> Part:
@@ -169,7 +188,12 @@ def respondents_section(view: View, basis: Basis) -> Section:
             if view.settings.drop_random
             else " Those people are still in."
         )
+    many = Alert(
+        "When this many fail, there may be too few tasks to tell careful people from careless ones. "
+        "Leaving them out then favours people with strong tastes, and can move the figures a long way."
+    )
     caveats = (
+        *[many] * (count > _MANY_FAIL * people),
         "Someone counts as no better than chance unless their RLH beats 95% of simulated "
         "people who answer the same tasks at random.",
         "People with weak tastes can fail too, above all with few tasks. Leaving them "

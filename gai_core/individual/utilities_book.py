@@ -7,6 +7,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from gai_core.design.terms import NONE, Attribute
+from gai_core.engine.arrays import Floats
 from gai_core.individual.basis import Basis
 from gai_core.individual.market import chances
 from gai_core.individual.table import Contrasts, raw_table, with_people, zero_centred
@@ -29,20 +30,19 @@ def tables_of(view: View, basis: Basis) -> dict[str, pd.DataFrame]:
         for r in view.rows(contrasts.attributes, False)
     ]
     utility = contrasts.rows @ fit.means(fit.lead).T
-    others = {
-        "Zero-centred diffs": pd.DataFrame(
-            zero_centred(fit, fit.lead), columns=points + [NONE] * fit.result.design.has_none
-        )
-    }
+    tables = {"Raw": raw_table(fit, fit.lead, label)}
+
+    def add(name: str, values: Floats, columns: list[str]) -> None:
+        tables[name] = with_people(fit, fit.lead, pd.DataFrame(values, columns=columns))
+
+    if points:
+        none = [NONE] * fit.result.design.has_none
+        add("Zero-centred diffs", zero_centred(fit, fit.lead), points + none)
     if is_scored:
-        others["Scores"] = pd.DataFrame(100 * chances(utility).T, columns=points)
-    else:
-        others["Importances"] = pd.DataFrame(
-            100 * contrasts.importance(utility).T, columns=[*map(view.name, contrasts.attributes)]
-        )
-    tables = {"Raw": raw_table(fit, fit.lead, label)} | {
-        n: with_people(fit, fit.lead, t) for n, t in others.items()
-    }
+        add("Scores", 100 * chances(utility).T, points)
+    elif points:
+        names = [*map(view.name, contrasts.attributes)]
+        add("Importances", 100 * contrasts.importance(utility).T, names)
     weights = fit.weights("human")[fit.humans]
     for table in tables.values():
         table.columns = [table.columns[0], "RLH", *table.columns[2:]]

@@ -150,6 +150,10 @@ def _people(outlook: Outlook) -> None:
             format_func=lambda level: level or "Everyone",
             width=200,
         )
+    # A column that is no longer a trait has no box to clear it in.
+    if set(outlook.view.settings.profile) != set(outlook.segment):
+        forget = partial(presenting.change, "decisions", profile=outlook.segment)
+        st.button("Forget the saved segment", on_click=forget)
 
 
 _CONTROLS = {
