@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from gai_core.analysis import Result
-from gai_core.design.terms import Attribute, Term, crossed
+from gai_core.design.terms import INTERCEPT, Attribute, Term, crossed
 from gai_core.interpret.column_names import unused
 from gai_core.reports.tables import ReportTable
 
@@ -72,15 +72,45 @@ def displayed(result: Result) -> Result:
     return replace(result, study=study, design=design)
 
 
-def term_names(result: Result) -> dict[str, str]:
-    return dict(zip(result.terms, displayed(result).terms, strict=True))
+def plain_terms(result: Result) -> dict[str, str]:
+    """Each term's label in an analyst's words, under display names. No two are alike."""
+    shown = displayed(result)
+    labels = (_plain(term, shown) for term in shown.design.terms)
+    return apart(result.terms, dict(zip(result.terms, labels, strict=True)))
 
 
 def with_term_names(table: ReportTable, result: Result) -> ReportTable:
     """A table whose first column may hold terms."""
-    shown = term_names(result)
+    shown = plain_terms(result)
     rows = tuple((shown.get(str(first), first), *rest) for first, *rest in table.rows)
     return replace(table, rows=rows)
+
+
+def _plain(term: Term, result: Result) -> str:
+    if term.attribute is None:
+        label = term.name.removeprefix(f"{term.category}: ") if term.category else term.name
+        label = _constant(result) if label == INTERCEPT else label
+    elif result.study.item and term.level is not None:
+        label = term.level
+    else:
+        label = " × ".join(map(_effect, term.factors or (term,)))
+    return f"{label} (for {term.category})" if term.category else label
+
+
+def _effect(term: Term) -> str:
+    if term.level is not None:
+        return f"{term.owner.name}: {term.level}"
+    return f"{term.owner.name} (log scale)" if term.owner.logged else term.owner.name
+
+
+def _constant(result: Result) -> str:
+    """Beside covariates, the intercept is only the level from which their effects are measured."""
+    family = result.study.traits
+    if result.design.attributes:
+        return "Baseline"
+    if family.by_category:
+        return "Share"
+    return "Share of yes" if family.is_share else f"Average {result.study.outcome}"
 
 
 def _term(term: Term, names: Names, outcome: str) -> Term:
