@@ -12,6 +12,7 @@ from gai_core.individual.outlook import Outlook
 from gai_core.individual.utilities_book import utilities_book
 from gai_core.project import ENDING
 from gai_core.reports.content.view import View
+from gai_core.reports.deck.outline import topics_left_out
 from gai_core.reports.exports import MEDIA_TYPES, TEMPLATE, export, file_stem
 from pages.widgets import needs, presenting, show, state, steps
 from pages.widgets.data import saved_work
@@ -88,7 +89,10 @@ document = state.from_fit("report", lambda: assemble(evidence), inputs)
 
 with st.expander("The deck: your firm's template, and which slides"):
     deck_choices.render(document)
-template, left_out = state.attachments().get(TEMPLATE), result.study.report.slides_left_out
+template, left_out = (
+    state.attachments().get(TEMPLATE),
+    topics_left_out(document, result.study.report),
+)
 
 st.subheader("For the client", anchor=False)
 for column, (ending, (name, about)) in zip(

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from gai_core.ai_alone import ai_against_people
 from gai_core.methods import METHODS
 from gai_core.reports.csv_file import as_csv
 from gai_core.reports.display import displayed
 from gai_core.reports.estimates import side_by_side, stabilised_trade, uncrowded
-from pages.widgets import controls, needs, safeguard_offer, show, state, steps
+from pages.widgets import controls, needs, presenting, safeguard_offer, show, state, steps
 from pages.widgets.results import checks_view, headline, method_picker
 
 steps.begin("results")
@@ -51,6 +52,8 @@ st.download_button(
     on_click="ignore",
     help="A row for each term and method, with standard errors and p-values.",
 )
+if compared := state.from_fit("the AI alone", lambda: ai_against_people(result), result.study):
+    presenting.sections([compared])
 for note in result.design.notes:
     st.caption(show.plain(note))
 checks_view.render(result)

@@ -78,6 +78,7 @@ def run(options: argparse.Namespace) -> int:
     tell("Warning", *result.warnings)
     if options.report:
         from gai_core.assembly import Evidence, assemble
+        from gai_core.reports.deck.outline import topics_left_out
 
         simulated = bool(project.simulated or sample_title(project.data))
         evidence = Evidence.gather(result, table.frame, simulated=simulated)
@@ -86,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
         document = assemble(
             replace(evidence, doubts=doubts, left_out=table.left_out, backtest=backtest)
         )
-        left_out = study.report.slides_left_out
+        left_out = topics_left_out(document, study.report)
         for path in options.report:
             path.write_bytes(
                 export(document, ending_of(path), template=template, left_out=left_out)

@@ -1,7 +1,7 @@
 """A kind's rows -> the engine's arrays. Who answered, weights and features are applied here alone."""
 
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,9 @@ class Design:
     def has_none(self) -> bool:
         """Whether tasks offer "none". Its constant is then the first term."""
         return bool(self.units.none.any())
+
+    def of_the_ai(self, doubt: float, only_others: bool) -> Self:
+        return replace(self, sample=self.sample.of_the_ai(doubt, only_others))
 
     @property
     def counts(self) -> Counts:

@@ -131,6 +131,19 @@ class Sample:
             stages=self.stages and self.stages.take(units),
         )
 
+    def of_the_ai(self, doubt: float, only_others: bool) -> "Sample":
+        """With the AI's answers in the place of the humans', perhaps on AI-only units alone.
+
+        A share of `doubt` is spread evenly over each question's possible answers.
+        """
+        said = self.ai.prediction
+        assert said is not None
+        if self.model.family.is_share:
+            said = (1 - doubt) * said + doubt * self.model.within_range(np.full(said.shape, 0.5))
+        answered = ~self.ai.declined & ~(self.answered & only_others)
+        y = np.asfortranarray(said * answered[:, None])
+        return replace(self, y=y, answered=answered, chances=None, stages=None)
+
     @cached_property
     def human_units(self) -> Integers:
         return np.flatnonzero(self.answered)

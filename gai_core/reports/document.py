@@ -87,10 +87,11 @@ class Document:
     every_setting: ReportTable
     saved_settings: str
     banner: BannerTable | None = None
+    ai_alone: Section | None = None
 
     @property
     def findings(self) -> tuple[Section, ...]:
-        return (self.estimates, *self.decisions, *self.labels_saved)
+        return (self.estimates, *self.decisions, *filter(None, [self.ai_alone]), *self.labels_saved)
 
     @property
     def summary(self) -> tuple[Section, ...]:

@@ -20,7 +20,9 @@ def workbook(document: Document) -> bytes:
     with Workbook(saved, {"in_memory": True}) as book:
         book.set_properties({"title": text_fit.clean(document.title), "comments": document.stamp})
         _summary(book, document)
-        _findings(book, document, "Estimates", [document.estimates])
+        _findings(
+            book, document, "Estimates", [*filter(None, (document.estimates, document.ai_alone))]
+        )
         _findings(book, document, "Decisions", document.decisions)
         if document.banner:
             banner_sheet(book, document, document.banner)

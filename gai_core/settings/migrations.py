@@ -15,8 +15,10 @@ def _to_version_2(fields: Fields) -> Fields:
 def _to_version_3(fields: Fields) -> Fields:
     """Version 2 passed over settings that the kind of study had no use for. Of two covariates
     called a price it took the first, where the plainer name now wins. It had no individual
-    utilities."""
+    utilities, and its deck had every slide."""
     fields = {"unsupported": "set_aside", **fields}
+    if isinstance(report := fields.get("report") or {}, dict):
+        fields["report"] = {"deck": "full", **report}
     names, decisions = fields.get("covariates"), fields.get("decisions") or {}
     if not isinstance(decisions, dict):
         return fields

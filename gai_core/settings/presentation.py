@@ -10,7 +10,7 @@ from gai_core.settings.base import Settings
 MOST_PRODUCTS = 8
 
 MOST_BANNER_COLUMNS = 20
-_RENAMED_TOPICS = {"Groups compared": "Segments"}
+_RENAMED_TOPICS = {"Groups compared": "Segments", "Labels saved by pooling": "Labels saved"}
 
 Measure = Literal[
     "effects",
@@ -95,6 +95,8 @@ class Report(Settings):
     title: str = Field(default="", max_length=150)
     accent: str = "#0F6CB8"
     currency: str = Field(default="", max_length=5)
+    deck: Literal["short", "full"] = "short"
+    slides_added: tuple[str, ...] = ()
     slides_left_out: tuple[str, ...] = ()
     names: dict[str, str] = Field(default_factory=dict)
     levels: dict[str, dict[str, str]] = Field(default_factory=dict)

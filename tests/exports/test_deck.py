@@ -11,11 +11,13 @@ import openpyxl
 import pytest
 from pptx import Presentation
 
+from gai_core import Study
 from gai_core.reports.charts import Estimates, IntervalChart, Row, Style
-from gai_core.reports.deck.outline import slide_choices
+from gai_core.reports.deck.outline import on_request, slide_choices, topics_left_out
 from gai_core.reports.document import Section
 from gai_core.reports.exports import export
 from gai_core.reports.tables import Format, Number, ReportTable
+from gai_core.settings.presentation import Report
 from tests.exports.drawn import BLANK, charts, read_chart, with_chart
 from tests.exports.studies import report, sample
 
@@ -120,3 +122,15 @@ def test_printed_figures_follow_an_edit(tmp_path):
     for at, (chart, shown) in enumerate(zip(found, formats, strict=True)):
         wanted = [str(Number(edits[0], shown, (0, 3))), str(Number(edits[1], shown, (1, 4)))]
         assert printed(chart, (tmp_path / "new" / f"{at}.xlsx").read_bytes()) == wanted
+
+
+def test_the_deck_is_short_unless_more_is_asked_for_or_the_settings_are_older(pricing):
+    def deck(report):
+        return made(pricing, left_out=topics_left_out(pricing, report))
+
+    short = deck(Report())
+    assert 8 <= len(short.slides) <= 11 and "Elasticity" in on_request(pricing)
+    assert {each.topic for each in (*pricing.summary, pricing.ai_alone)} <= set(topics(short))
+    assert set(topics(deck(Report(slides_added=["Elasticity"])))) == {*topics(short), "Elasticity"}
+    older = Study.from_json('{"version": 2, "family": "linear", "outcome": "y"}')
+    assert topics(deck(older.report)) == topics(made(pricing))

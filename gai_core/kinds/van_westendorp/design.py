@@ -1,6 +1,7 @@
 """Four prices from each person -> the share whose price is at or below each of some steps."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,11 @@ class PriceMeterDesign(Design):
     @property
     def questions(self) -> list[int]:
         return np.unique(self.step_question).tolist()
+
+    def of_the_ai(self, doubt: float, only_others: bool) -> Self:
+        return replace(
+            super().of_the_ai(0, only_others), asked=self.asked.of_the_ai(0, only_others)
+        )
 
     @property
     def counts(self) -> Counts:

@@ -6,11 +6,21 @@ from dataclasses import dataclass, replace
 from gai_core.methods import TITLES
 from gai_core.reports.charts import IntervalChart
 from gai_core.reports.document import Alert, Document, Section
+from gai_core.settings.presentation import Report
 
 SUMMARY, METHOD, SETTINGS = "Summary", "Method", "Settings"
 EVERY_METHOD = "Appendix: every method"
 # A chart or table of more rows would fill slide after slide, so only its first are in the talk.
-_MOST_ROWS, _FIRST_ROWS = 60, 12
+_MOST_ROWS, _MOST_RANKED, _FIRST_ROWS = 60, 16, 12
+# The short deck has these and the summary's findings. A market's products go with its shares.
+_ALWAYS = {
+    "Part-worths",
+    "Reach (TURF)",
+    "Segments",
+    "The AI against people",
+    "The four price curves",
+}
+_PRODUCTS = {"The simulated market": "Market shares", "The simulated products": "Predicted ratings"}
 
 
 @dataclass(frozen=True)
@@ -27,12 +37,27 @@ def slide_choices(document: Document) -> list[str]:
     return list(dict.fromkeys(topics))
 
 
+def on_request(document: Document) -> list[str]:
+    """The topics that a short deck does without."""
+    key = {each.topic for each in document.summary}
+    main = {SUMMARY, document.study.topic, METHOD, SETTINGS, *key, *_ALWAYS}
+    main |= {topic for topic, figures in _PRODUCTS.items() if figures in key}
+    return [topic for topic in slide_choices(document) if topic not in main]
+
+
+def topics_left_out(document: Document, report: Report) -> list[str]:
+    unasked = (topic for topic in on_request(document) if topic not in report.slides_added)
+    return [*report.slides_left_out, *(unasked if report.deck == "short" else ())]
+
+
 def outline(document: Document, left_out: Collection[str] = ()) -> Outline:
     """A finding that is left out takes its appendix with it."""
     findings, appendix = [], []
-    for section in (each for each in document.findings if each.topic not in left_out):
+    for section in document.findings:
         if section is document.estimates and _is_told_again(section, document):
-            appendix.append(replace(section, topic=EVERY_METHOD))
+            appendix += _methods_table(section)
+            continue
+        if section.topic in left_out:
             continue
         if section is document.estimates and (fewer := _main_methods(section)):
             appendix.append(replace(section, topic=EVERY_METHOD))
@@ -48,6 +73,14 @@ def _is_told_again(section: Section, document: Document) -> bool:
     return any(each.sentence == section.sentence for each in document.decisions)
 
 
+def _methods_table(section: Section) -> list[Section]:
+    """Its chart and its sentence would only repeat the ranking."""
+    if not section.chart or len(section.tables[0].headers) < 4:
+        return []
+    sentence = "Each method's figure, with its interval."
+    return [Section(EVERY_METHOD, section.title, sentence, tables=section.tables[:1])]
+
+
 def _main_methods(section: Section) -> Section | None:
     """With human-only, GAI and whichever method the finding quotes, if there are others."""
     if not isinstance(chart := section.chart, IntervalChart):
@@ -61,7 +94,11 @@ def _main_methods(section: Section) -> Section | None:
 
 def _first_rows(section: Section, rest: str) -> Section | None:
     chart, count = section.chart, _FIRST_ROWS
-    if isinstance(chart, IntervalChart) and (total := len(chart.rows)) > _MOST_ROWS:
+    if isinstance(chart, IntervalChart):
+        # Levels are no ranking, so the first few would not stand for the rest.
+        most = _MOST_ROWS if any(row.group for row in chart.rows) else _MOST_RANKED
+        if (total := len(chart.rows)) <= most:
+            return None
         rows = chart.rows[:count]
         series = tuple(
             replace(each, value=each.value[:count], low=each.low[:count], high=each.high[:count])
@@ -69,7 +106,7 @@ def _first_rows(section: Section, rest: str) -> Section | None:
         )
         short = replace(section, chart=replace(chart, rows=rows, series=series))
         short = short.about({row.group for row in rows})
-    elif not chart and (total := sum(len(each.rows) for each in section.tables)) > _MOST_ROWS:
+    elif not chart and (total := sum(len(each.rows) for each in section.tables)) > _MOST_RANKED:
         first = section.tables[0]
         count = min(count, len(first.rows))
         short = replace(section, tables=(replace(first, rows=first.rows[:count]),))

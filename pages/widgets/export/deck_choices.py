@@ -3,12 +3,13 @@
 import streamlit as st
 
 from gai_core import InputError
-from gai_core.reports.deck.outline import slide_choices
+from gai_core.reports.deck.outline import on_request, slide_choices, topics_left_out
 from gai_core.reports.document import Document
 from gai_core.reports.exports import TEMPLATE, check_template
 from pages.widgets import controls, presenting, show, state
 
 _UPLOAD = "template upload"
+_LENGTHS = {"short": "The main findings", "full": "Every slide"}
 
 
 def render(document: Document) -> None:
@@ -16,7 +17,7 @@ def render(document: Document) -> None:
     with template:
         _template()
     with slides:
-        _slides(slide_choices(document))
+        _slides(document)
 
 
 def _template() -> None:
@@ -41,14 +42,31 @@ def _template() -> None:
     st.rerun()
 
 
-def _slides(topics: list[str]) -> None:
-    left_out = state.setting("report").slides_left_out
+def _slides(document: Document) -> None:
+    topics, report = slide_choices(document), state.setting("report")
+    left_out = topics_left_out(document, report)
 
     def store(picked: list[str]) -> None:
         # A topic that this study lacks for now stays as it was chosen.
-        absent = [topic for topic in left_out if topic not in topics]
-        presenting.change("report", slides_left_out=absent + [t for t in topics if t not in picked])
+        added, gone = (
+            [t for t in own if t not in topics]
+            for own in (report.slides_added, report.slides_left_out)
+        )
+        unasked = on_request(document) if report.deck == "short" else []
+        added += [topic for topic in unasked if topic in picked]
+        gone += [topic for topic in topics if topic not in (*picked, *unasked)]
+        presenting.change("report", slides_added=added, slides_left_out=gone)
 
+    controls.bound(
+        st.radio,
+        "Start from",
+        "deck length",
+        report.deck,
+        lambda new: presenting.change("report", deck=new, slides_added=(), slides_left_out=()),
+        options=list(_LENGTHS),
+        format_func=_LENGTHS.get,
+        horizontal=True,
+    )
     controls.bound(
         st.pills,
         "Slides in the deck",
@@ -58,5 +76,5 @@ def _slides(topics: list[str]) -> None:
         options=topics,
         format_func=show.plain,
         selection_mode="multi",
-        help="Click one to leave it out. The cover and the caveats always stay.",
+        help="Click one to add it or to leave it out. The cover and the caveats always stay.",
     )

@@ -1,0 +1,125 @@
+"""One picture for any study: what the AI alone would have said, what people said, and the correction."""
+
+import numpy as np
+import pandas as pd
+
+from gai_core.analysis import Result
+from gai_core.banner.table import Banner, Block, offered_measures
+from gai_core.errors import InputError
+from gai_core.insights.decisions.intervals import Interval
+from gai_core.kinds import kind_of
+from gai_core.methods import METHODS
+from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Style
+from gai_core.reports.content.view import View, briefest, capital
+from gai_core.reports.document import Section
+from gai_core.reports.tables import Cell, Number, ReportTable
+
+TOPIC = "The AI against people"
+AI, PEOPLE, CORRECTED = "The AI alone", "People", "Corrected"
+_PLAINEST = ("average", "part_worths", "demand")
+# An AI that never wavers has endless effects, unless it is allowed this much doubt.
+_DOUBT = 0.01
+_MOSTLY = 0.75
+
+
+def ai_against_people(result: Result) -> Section | None:
+    """None without the AI's own answer to the question, or without figures to compare."""
+    if result.design.sample.ai.prediction is None:
+        return None
+    try:
+        theirs, ours = _main_figures(_of_the_ai(result)), _main_figures(result)
+    except InputError:
+        return None
+    found, place = ours.total, {row: at for at, row in enumerate(theirs.total.rows)}
+    if "primary" not in found.by_method or not found.rows:
+        return None
+    said = np.append(theirs.total.lead.value, np.nan)[[place.get(row, -1) for row in found.rows]]
+    sides = {AI: Interval(said, said, said), PEOPLE: found.by_method["primary"]}
+    if METHODS[ours.lead].uses_ai and (result.estimator.pools or result.fit("gai").ok):
+        sides[CORRECTED] = found.lead
+    if not np.isfinite(said - sides[PEOPLE].value).any():
+        return None
+    numbers = {
+        name: [
+            Number(value, found.shown, None if name == AI else (low, high), "–")
+            for value, low, high in map(each.at, range(len(said)))
+        ]
+        for name, each in sides.items()
+    }
+    order = found.order if result.estimator.pools else np.arange(len(said))
+    styles = (
+        Style(METHOD_STYLES["naive"].colour, "x"),
+        *map(METHOD_STYLES.__getitem__, ours.methods),
+    )
+    series = tuple(
+        Estimates(
+            name,
+            style,
+            *(end[order].tolist() for end in vars(each).values()),
+            texts=[str(numbers[name][at]) for at in order],
+        )
+        for (name, each), style in zip(sides.items(), styles, strict=False)
+    )
+    (title, sentence), axis = _told(ours, sides), f"{found.name}, with {found.view.level} intervals"
+    rows = tuple(found.rows[at] for at in order)
+    chart = IntervalChart(
+        title,
+        axis,
+        rows,
+        series,
+        found.baseline,
+        found.shown.percent,
+        lead=series[-1].name,
+        format=found.shown,
+    )
+    lines: tuple[tuple[Cell, ...], ...] = tuple(
+        (ours.labels[at], *(own[at] for own in numbers.values())) for at in order
+    )
+    note = (
+        "The AI alone has no margin of error, since more of its answers would not remove its bias."
+    )
+    table = ReportTable(("Figure", *sides), lines, axis)
+    return Section(
+        TOPIC, title, sentence, chart, (table,), tuple(ours.measure.conditions), chart_note=note
+    )
+
+
+def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
+    """By the average if the AI errs mostly one way, since the widest gap is partly chance."""
+    said, people, best = sides[AI].value, sides[PEOPLE].value, [*sides.values()][-1]
+    shown, known = block.total.shown, np.flatnonzero(np.isfinite(said - people))
+    subject, signs = block.total.name, np.sign(said - people)[known]
+    if max((signs > 0).mean(), (signs < 0).mean()) < _MOSTLY and len(known) > 1:
+        known = known[[np.abs(said - people)[known].argmax()]]
+        subject = f"The widest gap is for {block.labels[known[0]]}"
+    ai, alone, both = (shown(each[known].mean()) for each in (said, people, best.value))
+    told = f"the AI alone says {ai}{' on average' * (len(known) > 1)}, and people {alone}"
+    title = briefest(f"{subject}: {told}", capital(told))
+    parts = [f"Using both gives {both}."] if CORRECTED in sides else []
+    if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):
+        count = f"all {missed}" if missed == len(said) else f"{missed} of the {len(said)}"
+        parts.append(f"The AI alone is outside the margin of error on {count} figures.")
+    if not (parts and title.startswith(subject)):
+        parts.insert(0, f"{subject}: {told}.")
+    return title, " ".join(parts)
+
+
+def _main_figures(result: Result) -> Block:
+    offered = offered_measures(View(result))
+    settings = {
+        "banner": (),
+        "split": None,
+        "compare": next((each for each in _PLAINEST if each in offered), None),
+    }
+    study = result.study.replace(decisions=result.study.decisions.replace(**settings))
+    return Banner(pd.DataFrame(), result.shown_as(study)).blocks[0]
+
+
+def _of_the_ai(result: Result) -> Result:
+    """The same study, had the AI's answers for everyone been taken as people's."""
+    study = result.study.replace(methods="primary", labelling="random", label_probability=None)
+    for doubt in (0, _DOUBT):
+        design = result.design.of_the_ai(doubt, only_others=result.study.labelling == "panel")
+        if (found := kind_of(result.settled).result(design, study)).fit("primary").ok:
+            break
+    return found
