@@ -10,7 +10,7 @@ from gai_core.insights.decisions.intervals import Interval
 from gai_core.kinds import kind_of
 from gai_core.methods import METHODS
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Style
-from gai_core.reports.content.view import View, briefest, capital
+from gai_core.reports.content.view import View
 from gai_core.reports.document import Section
 from gai_core.reports.tables import Cell, Number, ReportTable
 
@@ -85,22 +85,31 @@ def ai_against_people(result: Result) -> Section | None:
 
 
 def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
-    """By the average if the AI errs mostly one way, since the widest gap is partly chance."""
+    """By the average gap, since the widest of many is partly chance. Levels go by their attribute."""
     said, people, best = sides[AI].value, sides[PEOPLE].value, [*sides.values()][-1]
-    shown, known = block.total.shown, np.flatnonzero(np.isfinite(said - people))
-    subject, signs = block.total.name, np.sign(said - people)[known]
-    if max((signs > 0).mean(), (signs < 0).mean()) < _MOSTLY and len(known) > 1:
-        known = known[[np.abs(said - people)[known].argmax()]]
-        subject = f"The widest gap is for {block.labels[known[0]]}"
-    ai, alone, both = (shown(each[known].mean()) for each in (said, people, best.value))
-    told = f"the AI alone says {ai}{' on average' * (len(known) > 1)}, and people {alone}"
-    title = briefest(f"{subject}: {told}", capital(told))
-    parts = [f"Using both gives {both}."] if CORRECTED in sides else []
+    found, known = block.total, np.flatnonzero(np.isfinite(said - people))
+    shown, gaps = found.shown, (said - people)[known]
+    widest = known[np.abs(gaps).argmax()]
+    if group := found.rows[widest].group:
+        title, known = f"The AI and people differ most on {group}", np.array([widest])
+        parts = [
+            f"For {found.rows[widest].label}, the AI alone says {shown(said[widest])}, and "
+            f"people {shown(people[widest])}."
+        ]
+    elif max((gaps > 0).mean(), (gaps < 0).mean()) >= _MOSTLY:
+        ai, alone = (shown(each[known].mean()) for each in (said, people))
+        title = (
+            f"The AI alone says {ai}{' on average' * (len(known) > 1)}, where people say {alone}"
+        )
+        parts = [f"{found.name}."]
+    else:
+        gap, known = shown(np.abs(gaps).mean()).replace("%", " points"), known[:0]
+        title, parts = f"The AI alone and people are {gap} apart, on average", [f"{found.name}."]
+    if CORRECTED in sides and len(known):
+        parts.append(f"Using both gives {shown(best.value[known].mean())}.")
     if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):
         count = f"all {missed}" if missed == len(said) else f"{missed} of the {len(said)}"
         parts.append(f"The AI alone is outside the margin of error on {count} figures.")
-    if not (parts and title.startswith(subject)):
-        parts.insert(0, f"{subject}: {told}.")
     return title, " ".join(parts)
 
 

@@ -168,8 +168,8 @@ def test_25_long_levels_are_all_shown_and_no_shapes_overlap():
     labels = " ".join(
         text for chart in charts(deck) for text in chart.element.xpath(".//a:t/text()")
     )
-    # Under the estimates, the part-worths, willingness to pay and the appendix.
-    assert {labels.count(level) for own in LONG_LEVELS.values() for level in own} == {4}
+    # Under the estimates, the part-worths, willingness to pay, the AI alone and the appendix.
+    assert {labels.count(level) for own in LONG_LEVELS.values() for level in own} == {5}
 
 
 def test_the_workbook_has_unrounded_numbers_with_formats():
