@@ -62,7 +62,7 @@ def _analysed(
 def segments(frame: pd.DataFrame, study: Study, by: Sequence[str]) -> pd.DataFrame:
     """The study's main figures in each segment of the columns `by`, by each of its methods.
 
-    A column is banded or merged as `study.decisions.banner` says. See docs/segments.md.
+    A column is banded or merged as `study.decisions.banner` says. See docs/settings.md.
     """
     if not (names := _names(by, "by")):
         raise InputError('There is nothing to segment by. Name columns, as in ["age", "region"].')
@@ -88,7 +88,7 @@ def utilities(
     """Each respondent's own utilities in a conjoint or a MaxDiff, by hierarchical Bayes.
 
     `traits` are columns about the respondent, besides any that the study names. An AI's answers
-    count as far as they agree with people's. See docs/utilities.md.
+    count as far as they agree with people's. See docs/method.md.
     """
     named = (*study.decisions.traits, *_names(traits, "traits"))
     study = study.replace(decisions=study.decisions.replace(traits=named))

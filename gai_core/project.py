@@ -1,6 +1,6 @@
 """A saved project: the data files as they came, and the settings, in one ZIP file.
 
-It holds data only. Opening one runs nothing and writes nothing. docs/exports.md has the format.
+It holds data only. Opening one runs nothing and writes nothing. docs/saved-work.md has the format.
 """
 
 import json

@@ -1,1 +1,1 @@
-"""The banner table: a study's figures by segment. See docs/segments.md."""
+"""The banner table: a study's figures by segment. See docs/decisions.md."""

@@ -2,7 +2,7 @@
 
 It is `pooling.py`'s model with a level for each item: cell ~ N(a + c u, s^2). One person's answers
 go together, so a segment's gap over all the items has a spread s apart from the rest of its gaps.
-docs/segments.md gives the recipe.
+docs/method.md gives the recipe.
 """
 
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Hierarchical Bayes: each person's logit has beta ~ N(mu + D z + c u, Sigma).
 
-The columns are scaled so that Sigma's prior is IW(d + 3, (d + 3) I). docs/utilities.md has the rest.
+The columns are scaled so that Sigma's prior is IW(d + 3, (d + 3) I). docs/method.md has the rest.
 """
 
 from dataclasses import dataclass

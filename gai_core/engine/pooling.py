@@ -1,7 +1,7 @@
 """Pool many items' effects, leaning on the AI's pattern as far as the data support.
 
 This is an area-level (Fay-Herriot) model: effect ~ N(a + c u, s^2), where u is the AI's effect.
-docs/many-items.md gives the recipe.
+docs/method.md gives the recipe.
 """
 
 from dataclasses import dataclass, replace

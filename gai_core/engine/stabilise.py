@@ -1,4 +1,4 @@
-"""Shrinkage whose strength the data decide. docs/labels-saved.md gives the recipe."""
+"""Shrinkage whose strength the data decide. docs/method.md gives the recipe."""
 
 from dataclasses import dataclass
 

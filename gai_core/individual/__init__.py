@@ -1,1 +1,1 @@
-"""Individual utilities for a conjoint or a MaxDiff, by hierarchical Bayes. See docs/utilities.md."""
+"""Individual utilities for a conjoint or a MaxDiff, by hierarchical Bayes. See docs/method.md."""

@@ -95,7 +95,7 @@ def with_people(fit: Individuals, method: str, table: pd.DataFrame) -> pd.DataFr
 
 
 class Utilities:
-    """Individual utilities, fitted by hierarchical Bayes. See docs/utilities.md.
+    """Individual utilities, fitted by hierarchical Bayes. See docs/library.md.
 
     `table` has a row for each human respondent. `converged` is false if the longest run was not
     long enough.

@@ -21,7 +21,7 @@ class Asked(Settings):
 
 
 class Asking(Settings):
-    """docs/asking.md explains each field."""
+    """docs/settings.md explains each field."""
 
     question: str = ""
     persona: _Names = ()

@@ -1,4 +1,4 @@
-"""Settings for how results are shown. Only the price can change a fit. See docs/decisions.md."""
+"""Settings for how results are shown. Only the price can change a fit. See docs/settings.md."""
 
 import re
 from typing import Any, Literal, Self

@@ -58,7 +58,7 @@ class Counts(Settings):
 
 
 class FileReading(Settings):
-    """The choices that turn one file into a tidy table. docs/data-layout.md explains each."""
+    """The choices that turn one file into a tidy table. docs/settings.md explains each."""
 
     sheet: str | None = None
     encoding: str | None = None

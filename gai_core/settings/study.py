@@ -30,7 +30,7 @@ _FLEXIBLE = ("lasso", "forest", "boosting", "select")
 
 
 class Study(Settings):
-    """Which columns play which role, and how they are analysed. See docs/library.md."""
+    """Which columns play which role, and how they are analysed. See docs/settings.md."""
 
     family: Annotated[str, one_of(FAMILIES)]
     kind: str | None = None
