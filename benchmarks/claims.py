@@ -116,7 +116,7 @@ def _says(name: str, truth: Any, part: str, words: str, rng: Rng) -> bool:
     else:
         found = sections(result, part)
         titles = [each.title for own in found for each in own.details or (own,)]
-    return any(words in t and not t.startswith(("No ", "For price")) for t in titles)
+    return any(words in t and not t.startswith(("No ", "Price:")) for t in titles)
 
 
 def _best_price(rng: Rng) -> bool:

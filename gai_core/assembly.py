@@ -140,7 +140,9 @@ def _warnings(evidence: Evidence, view: View) -> list[str]:
     hidden = (name for name in ("primary", view.settings.method) if name not in result.methods)
     found += for_client(result.failures(hidden) if result.counts.ai_only_answers else ())
     found += for_client(check.warning for check in evidence.checks if not check.passed)
-    shown = (method for method in (*result.methods, *view.methods) if result.fit(method).ok)
+    # Side-by-side figures carry this caveat themselves.
+    shown = [*view.methods, *(result.methods if result.estimator.pools else ())]
+    shown += [block.lead for block in evidence.banner.blocks] if evidence.banner else []
     tested = evidence.backtest.methods if evidence.backtest else ()
     if any(METHODS[name].stabilised for name in (*shown, *tested) if name in METHODS):
         found.append(stabilised_trade(result))

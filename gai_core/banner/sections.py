@@ -13,6 +13,7 @@ from gai_core.design.estimable import FEW_RESPONDENTS
 from gai_core.engine.arrays import Floats
 from gai_core.errors import counted, listed, quoted
 from gai_core.insights.decisions.intervals import Interval
+from gai_core.insights.phrases import mention, uncapitalised
 from gai_core.methods import METHODS
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 from gai_core.reports.content.view import briefest
@@ -85,23 +86,26 @@ def _gap_section(banner: Banner, gap: Gap) -> Section:
         for label, n, is_predicted in zip(labels, people, lead.predicted[gap.row], strict=True)
     )
     name, label = block.total.name, block.labels[gap.row]
-    what = f"{name if block.measure.is_average else block.measure.name} ({label})"
-    what = what if block.labels[1:] else name
+    what = uncapitalised(name if block.measure.is_average else block.measure.name)
+    subject = f"By {column}, the {uncapitalised(name)}"
+    if block.labels[1:]:
+        subject = f"{label}, by {column}: the {what}"
+        subject = f"By {column}, the {what} ({label})" if ":" in label else subject
     by_method = {
         method: Interval(*(each[gap.row] for each in vars(own.figures).values()))
         for method, own in tables.items()
     }
     axis = f"{label}: {name}" if block.labels[1:] else name
     found = replace(block.total, name=axis, rows=rows, by_method=by_method, format=format_of(block))
-    high, low = labels[gap.high], labels[gap.low]
+    high, low = mention(labels[gap.high]), mention(labels[gap.low])
     title = briefest(
-        f'{what} is higher for {column} "{high}" than for "{low}"',
-        f"{what} differs by {column}",
+        f"{subject} is higher for {high} than for {low}",
+        f"{subject} differs",
         f"{name} differs by {column}",
     )
     sentence = (
-        f'For "{high}" it is {found.number(block.lead, gap.high)}. '
-        f'For "{low}" it is {found.number(block.lead, gap.low)}.'
+        f"For {high} it is {found.number(block.lead, gap.high)}. "
+        f"For {low} it is {found.number(block.lead, gap.low)}."
     )
     caveats = [
         *block.measure.conditions,
@@ -215,7 +219,9 @@ def segments_saving(banner: Banner) -> Section | None:
             f" Pooling the segments saves {PERCENT(max(pooling, 0))} with no AI, and the AI adds "
         )
         sentence += (
-            f"{100 * its_part:.0f} points." if its_part >= _LEAST_SAVING else "nothing measurable."
+            f"{100 * its_part:.0f} points to that."
+            if its_part >= _LEAST_SAVING
+            else "nothing measurable."
         )
     rows: list[tuple[Cell, ...]] = [
         (*places[each], *(Number(float(n), COUNT) for n in (people[each], *worth[:, each])))

@@ -127,7 +127,7 @@ LOGISTIC = Family(
 )
 LINEAR = Family(
     "linear",
-    Words("A rating or amount (linear)", "average answer", 'the average "{}"', "is"),
+    Words("A rating or amount (linear)", "average answer", "the average {}", "is"),
     *(_linear, np.positive, np.ones_like, -np.inf, np.inf),
     quadratic=True,
 )
@@ -136,7 +136,7 @@ POISSON = Family(
     Words(
         "A count (Poisson)",
         "log of the expected count",
-        'the expected "{}"',
+        "the expected number of {}",
         "is",
         ratio="Rate ratio",
         ratio_of="the expected count",

@@ -20,8 +20,8 @@ from gai_core.reports.document import Alert
 from gai_core.reports.tables import Format
 
 ON_A_MODEL = (
-    "These figures come from individual utilities (hierarchical Bayes). Their intervals rest on "
-    "that model being about right, which GAI's do not."
+    "These figures come from individual utilities (hierarchical Bayes). Their intervals assume "
+    "that this model is about right."
 )
 Work = Callable[[Market], Floats]
 
@@ -99,7 +99,7 @@ class Outlook:
         view, fit, found = self.view, self.fit, []
         if not all(fit.draws(method).has_converged for method in fit.methods):
             found.append(
-                "The fit had not settled after its longest run, so these figures are rough."
+                "The fit had not converged after its longest run, so these figures are rough."
             )
         if self.segment:
             whom = (
@@ -113,7 +113,7 @@ class Outlook:
             )
         if unused := [name for name in view.settings.profile if name not in self.segment]:
             found.append(
-                f"The segment saved for {listed(unused)} is no trait's level among the humans, and was set aside."
+                f"The segment saved for {listed(unused)} matches no human respondent, so it was set aside."
             )
         if fit.left_out:
             found.append(

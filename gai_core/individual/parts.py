@@ -84,7 +84,7 @@ def _not_used(view: View) -> list[str]:
         "the segment": study.item and study.decisions.profile,
     }
     names = [name for name, value in asked.items() if value and study.traits.in_tasks]
-    return [f"Set aside for want of individual utilities: {listed(names)}."] if names else []
+    return [f"Set aside, since they need individual utilities: {listed(names)}."] if names else []
 
 
 def _marked(part: Part) -> Part:
@@ -105,7 +105,7 @@ def hit_rate_section(view: View, basis: Basis) -> Section:
         if model in held.chances
     }
     own, whole = (PERCENT(rates[_MODELS[model]][0]) for model in (fit.lead, WHOLE_MARKET))
-    title = f"Individual utilities predict {own} of held-out choices, and one model for all {whole}"
+    title = f"Individual utilities predict {own} of held-out choices, against {whole} for one market model"
     sentence = (
         f"A quarter of each person's tasks were held out, {len(held.y):,} in all. Guessing "
         f"would get {PERCENT(held.chance)}."
@@ -130,9 +130,7 @@ def hit_rate_section(view: View, basis: Basis) -> Section:
         bars=True,
         lead=series.name,
     )
-    caveat = (
-        "Which model predicts better is judged by the log-likelihood, where nearer zero is better."
-    )
+    caveat = "The better model is the one whose log-likelihood is nearer zero."
     return Section(
         "Hit rate",
         title,
@@ -156,8 +154,8 @@ def what_the_ai_added(view: View, basis: Basis) -> str:
         return "The AI adds nothing measurable to the individual utilities."
     way = "follow" if is_clear > 0 else "run against"
     return (
-        f"The twins' tastes {way} their people's, and account for about "
-        f"{PERCENT(_explained(fit))} of how people differ."
+        f"The AI's choices for each person {way} that person's own, and explain about "
+        f"{PERCENT(_explained(fit))} of the differences between people."
     )
 
 
@@ -179,15 +177,12 @@ def respondents_section(view: View, basis: Basis) -> Section:
     people, own = len(fit.humans), rlh(fit, ALONE)
     title = f"{count:,} of {people:,} people answered no better than chance"
     sentence = (
-        f"The middle person's RLH is {np.median(own):.2f}. It is the typical chance that their "
-        "utilities give to the choices that they made."
+        f"The median fit (root likelihood, RLH) is {np.median(own):.2f}, where 1 would mean that "
+        "a person's utilities predict every choice."
     )
     if count:
-        sentence += (
-            " Those people are left out of the utilities."
-            if view.settings.drop_random
-            else " Those people are still in."
-        )
+        kept = "left out of" if view.settings.drop_random else "still in"
+        sentence += f" Those no better than chance are {kept} the utilities."
     many = Alert(
         "When this many fail, there may be too few tasks to tell careful people from careless ones. "
         "Leaving them out then favours people with strong tastes, and can move the figures a long way."

@@ -15,7 +15,7 @@ from gai_core.insights.decisions.profiles import market_rows, products_of, row_o
 from gai_core.kinds.conjoint.market import AmongRivals, market_doubts
 from gai_core.kinds.pricing.sections import beyond_the_range
 from gai_core.reports.charts import METHOD_STYLES, SERIES, Curve, CurveChart, Guide, Row
-from gai_core.reports.content.view import Figures, capital
+from gai_core.reports.content.view import Figures, capital, set_aside
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, Format, ReportTable
 
@@ -109,8 +109,11 @@ def source_section(outlook: Outlook) -> Section | None:
     first, part = found.rows[0].label, PERCENT(found.lead.value[0])
     whom = "people who would have chosen none" if first == NONE else first
     title = f"{part} of {name}'s share comes from {whom}"
-    sentence = f"If {name} joins the market, the part of its share that comes from {whom} is {found.quote(0)}."
-    caveats = (*market_doubts(outlook.view), *outlook.caveats)
+    sentence = (
+        f"If {name} joins the market, it takes {part} of its share from {whom} {found.interval(0)}."
+    )
+    unknown = set_aside(outlook.view.settings.new_product, name, "the new product")
+    caveats = (*unknown, *market_doubts(outlook.view), *outlook.caveats)
     return Section(
         "Source of volume",
         title,
@@ -144,26 +147,18 @@ class Sweep:
         self.lead = [*self._draws.values()][-1]
         self.shares = self._figures(RULES[rule], FINE_PERCENT)
         self.falls = bool(clearly_above(self.lead[:, [0, -1]], outlook.confidence)[0, 1])
-        lacking = (
-            []
-            if self.view.result.design.has_none
-            else ['The study had no "none", so everyone is taken to buy something.']
-        )
-        self.caveats = (
-            "The other products' prices stay as they are.",
-            *lacking,
-            *market_doubts(self.view),
-            *self._odd_tastes,
-            *outlook.caveats,
-        )
+        self.caveats = (*offer.conditions, *self._odd_tastes, *outlook.caveats)
 
     def share_section(self) -> Section:
-        found, (cheap, dear) = self.shares, map(self.view.money, self.prices[[0, -1]])
+        found, (cheap, dear) = self.shares, map(self.view.at_price, self.prices[[0, -1]])
         first, last = map(PERCENT, found.lead.value[[0, -1]])
-        title = f"The share of {self.product} falls from {first} at {cheap} to {last} at {dear}"
+        title = f"The share of {self.product} falls from {first} {cheap} to {last} {dear}"
         if not self.falls:
             title = f"The share of {self.product} does not clearly fall with its price"
-        sentence = f"At {cheap} it is {found.quote(0)}. At {dear} it is {found.quote(len(self.prices) - 1)}."
+        sentence = (
+            f"{capital(cheap)}, the share of choices is {found.quote(0)}. "
+            f"{capital(dear)}, it is {found.quote(len(self.prices) - 1)}."
+        )
         return Section(
             "Price sweep",
             title,

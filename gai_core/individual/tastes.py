@@ -8,12 +8,18 @@ from gai_core.engine.arrays import Floats
 from gai_core.individual.market import Market, chances, clearly_above
 from gai_core.individual.outlook import Outlook
 from gai_core.insights.decisions.profiles import points_of
+from gai_core.insights.phrases import mention
+from gai_core.kinds.conjoint.preferences import preference
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 from gai_core.reports.content.view import briefest, capital
 from gai_core.reports.document import Detail, Section
 from gai_core.reports.tables import COUNT, PERCENT, Cell, Format, Number, ReportTable
 
 _SPREAD, _DRAWS_FOR_SPREAD = (0.5, 0.1, 0.9), 40
+_PERSONAL = (
+    "A personal score is one person's chance in 100 of picking the item as best. Its median is "
+    "not the market score."
+)
 _SCALE = "Each person's part-worths are scaled so that their attributes' ranges average 100."
 
 
@@ -28,14 +34,14 @@ def importance_section(outlook: Outlook) -> Section:
     if clearly_above(drawn.draws, outlook.confidence)[first].sum() == len(rows) - 1:
         title = f"{capital(found.rows[0].label)} matters most"
     caveat = (
-        "Importance is an attribute's share of the ranges of one person's part-worths, averaged over "
-        "people. It depends on the levels tested: a wider range of prices would make price matter more."
+        "Importance is how far an attribute's levels sway a person, on average over people. "
+        "It depends on the levels tested: a wider range of prices would make price matter more."
     )
     return Section(
         "Attribute importance",
         title,
         f"The importance of {found.rows[0].label} is {found.quote(0)}. "
-        f"That of {found.rows[1].label} is {PERCENT(found.lead.value[1])}.",
+        f"Next comes {found.rows[1].label}, with {PERCENT(found.lead.value[1])}.",
         found.chart(title),
         (found.table("Attribute"),),
         (caveat, *outlook.caveats),
@@ -61,19 +67,11 @@ def part_worth_section(outlook: Outlook) -> Section:
     # That people like a low price is no news, so price comes last.
     places = {view.name(each): found.places(view.name(each)) for each in contrasts.attributes}
     price = view.price and view.name(view.price.attribute)
-    for group, own in sorted(
+    for _, own in sorted(
         places.items(), key=lambda g: (g[0] == price, -np.ptp(found.lead.value[g[1]]))
     ):
         best, worst = own[found.lead.value[own].argmax()], own[found.lead.value[own].argmin()]
-        title = briefest(
-            f'For {group}, "{rows[best].label}" is preferred to "{rows[worst].label}"',
-            f"The levels of {group} differ clearly in appeal",
-        )
-        title = title if above[best, worst] else f"No level of {group} is clearly preferred"
-        at = worst if rows[best].is_reference else best
-        details.append(
-            Detail(group, title, f'The part-worth of "{rows[at].label}" is {found.quote(at)}.')
-        )
+        details.append(preference(found, best, worst, bool(above[best, worst])))
     return Section(
         "Part-worths",
         details[0].title,
@@ -91,7 +89,10 @@ def disagreement_section(outlook: Outlook) -> Section:
         outlook.contrasts,
         bool(outlook.view.result.settled.item),
     )
-    rows, name = view.rows(contrasts.attributes, False), "score" if is_scored else "part-worth"
+    rows, name = (
+        view.rows(contrasts.attributes, False),
+        "personal score" if is_scored else "part-worth",
+    )
     middle, low, high = _spread(outlook, outlook.lead, is_scored)
     order = np.argsort(-middle) if is_scored else np.arange(len(rows))
     rows = tuple(Row(rows[at].label, "" if is_scored else rows[at].group) for at in order)
@@ -102,7 +103,7 @@ def disagreement_section(outlook: Outlook) -> Section:
     details = []
     for at in np.argsort(low - high, kind="stable"):
         row = rows[at]
-        what = f'{row.group} "{row.label}"'.strip()
+        what = f"{row.group} {mention(row.label)}".strip()
         sentence = f"For eight in ten people, the {name} of {what} lies between {shown(low[at])} and {shown(high[at])}."
         details.append(
             Detail(
@@ -112,7 +113,7 @@ def disagreement_section(outlook: Outlook) -> Section:
             )
         )
     numbers = [Number(m, shown, (a, b)) for m, a, b in zip(middle, low, high, strict=True)]
-    axis = f"The middle person's {name}, and the range of eight in ten people"
+    axis = f"Median {name}, and the range of eight in ten people"
     series = Estimates(
         "People",
         METHOD_STYLES[outlook.fit.lead],
@@ -125,15 +126,15 @@ def disagreement_section(outlook: Outlook) -> Section:
         (*filter(None, (row.group, row.label)), n) for row, n in zip(rows, numbers, strict=True)
     )
     headers = ("Item",) if is_scored else ("Attribute", "Level")
-    scale = "Each person's scores add up to 100." if is_scored else _SCALE
+    scale = _PERSONAL if is_scored else _SCALE
     return Section(
         "How far people disagree",
         details[0].title,
         details[0].sentence,
         IntervalChart(details[0].title, axis, rows, (series,), lead=series.name, format=shown),
-        (ReportTable((*headers, "The middle person"), lines, axis),),
+        (ReportTable((*headers, "Median"), lines, axis),),
         (
-            f"The lines show how people differ, and are no margins of error. {scale}",
+            f"The lines show how people differ, not a margin of error. {scale}",
             *outlook.caveats,
         ),
         details=tuple(details),

@@ -86,7 +86,7 @@ def turf_section(outlook: Outlook) -> Section:
         caveats.append(
             Alert(f"There are only {len(names)} items, so each person's top {count} count.")
         )
-    sentence = f"{found.rows[at].label} reaches {found.quote(at)}."
+    sentence = f"The set of {found.rows[at].label} reaches {found.quote(at)}."
     return Section(
         "Reach (TURF)",
         title,

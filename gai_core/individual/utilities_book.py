@@ -39,7 +39,7 @@ def tables_of(view: View, basis: Basis) -> dict[str, pd.DataFrame]:
         none = [NONE] * fit.result.design.has_none
         add("Zero-centred diffs", zero_centred(fit, fit.lead), points + none)
     if is_scored:
-        add("Scores", 100 * chances(utility).T, points)
+        add("Personal scores", 100 * chances(utility).T, points)
     elif points:
         names = [*map(view.name, contrasts.attributes)]
         add("Importances", 100 * contrasts.importance(utility).T, names)

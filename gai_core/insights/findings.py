@@ -20,7 +20,8 @@ from gai_core.insights.decisions.effects import (
 from gai_core.insights.decisions.intervals import Coefficients
 from gai_core.insights.decisions.profiles import category_rows
 from gai_core.insights.numerals import number, percent_level, step_of, to_precision_of
-from gai_core.methods import METHODS, TITLES
+from gai_core.insights.phrases import average_of, mention, presence, uncapitalised
+from gai_core.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
     contrasts = average_effects(terms, held_at(result))
     found = Coefficients(terms, fit, study.confidence).linear(contrasts)
     value, low, high = found.value, found.low, found.high
-    source = f"{TITLES[method]}, {percent_level(study.confidence)} interval"
+    source = f"{percent_level(study.confidence)} interval"
     effects = np.flatnonzero([term.attribute is not None for term in terms])
     tested = Coefficients(terms, result.fit(unshrunk(result, method)), study.confidence)
     # The allowance is for every effect, however few of them this finding is about.
@@ -68,7 +69,7 @@ def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
     if not len(clear):
         return Finding(
             "No effect stands out from chance",
-            f"No effect can be told from zero{allowing} ({source}s). "
+            f"No effect is clear at {percent_level(study.confidence)} confidence{allowing}. "
             "More human answers would narrow the intervals.",
         )
     # That a higher price puts people off is no news, so any other effect comes first.
@@ -90,15 +91,13 @@ def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
         amount, ends = f"{sizes[0]} {way}", sizes[1:]
     ends = ends if change[0] > 0 else ends[::-1]
     verb = study.traits.words.verb
-    tally = f" {len(clear)} of the {len(effects)} effects can be told from zero."
-    tally = tally if len(effects) > 1 else ""
+    interval, tally = f"({source} {ends[0]} to {ends[1]})", _tally(len(clear), len(effects))
     if term.factors:
         one, other = (each.name for each in oriented(*(own.owner for own in term.factors)))
         both = " and ".join(_conditions(own)[1] for own in term.factors)
         return Finding(
             f"The effect of {one} depends on {other}",
-            f"The clearest effect is an interaction: beyond what each does alone, {target} {verb} "
-            f"{amount} {both} ({source} {ends[0]} to {ends[1]}).{tally}",
+            f"Beyond what each does alone, {target} {verb} {amount} {both} {interval}.{tally}",
         )
     subject, condition = _conditions(term)
     if partners := partners_of(terms, term.owner):
@@ -107,10 +106,17 @@ def main_finding(result: Result, among: Sequence[int] | None = None) -> Finding:
         target = 'the odds of choosing a product over "none"'
     claim = f"{amount} {condition}" if all(is_expected) else f"{way} {subject}"
     aside = " apart from price" if len(news) < len(clear) else ""
+    start = f"{target[0].upper()}{target[1:]}"
+    opening = f"The clearest effect{aside}: {target}" if len(clear) > 1 else start
     return Finding(
-        f"{target[0].upper()}{target[1:]} {verb} {claim}",
-        f"The clearest effect{aside}: {target} {verb} {amount} {condition} ({source} {ends[0]} to {ends[1]}).{tally}",
+        f"{start} {verb} {claim}", f"{opening} {verb} {amount} {condition} {interval}.{tally}"
     )
+
+
+def _tally(clear: int, effects: int) -> str:
+    if clear == effects:
+        return f" All {effects} effects are clear." if effects > 2 else ""
+    return f" {clear} of the {effects} effects {'are' if clear > 1 else 'is'} clear."
 
 
 def _rise(term: Term) -> float:
@@ -120,7 +126,7 @@ def _rise(term: Term) -> float:
 def _target(result: Result, term: Term) -> str:
     outcome = result.study.outcome
     if term.category is not None:
-        return f'the odds of "{term.category}" over "{result.design.categories[0]}"'
+        return f"the odds of {mention(term.category)} over {mention(result.design.categories[0])}"
     return result.study.traits.words.target.format(outcome)
 
 
@@ -128,11 +134,18 @@ def _conditions(term: Term) -> tuple[str, str]:
     """When the effect applies: briefly, and with its size."""
     attribute = term.attribute
     assert attribute is not None
+    name = attribute.name
+    has = (
+        (attribute.is_flag or None)
+        if term.level is None
+        else presence(attribute.labels, term.level)
+    )
+    if has is not None:
+        own, other = ("with", "without") if has else ("without", "with")
+        return f"{own} {name}", f"{own} {name} than {other}"
     if term.level is not None:
-        when = f'when {attribute.name} is "{term.level}"'
-        return when, f'{when} instead of "{attribute.reference}"'
-    if attribute.is_flag:
-        return f"when {attribute.name} is 1", f"when {attribute.name} is 1 instead of 0"
+        when = f"when {name} is {mention(term.level)}"
+        return when, f"{when} instead of {mention(str(attribute.reference))}"
     rise = "10%" if attribute.logged else number(step_of(attribute), 1)
     return f"as {attribute.name} rises", f"for each rise of {rise} in {attribute.name}"
 
@@ -148,7 +161,7 @@ def _baseline(result: Result, fit: Fit, tested: Coefficients, source: str) -> Fi
             "Only the none option is modelled", "Pick attributes to see what drives choice."
         )
     means = family.mean(values)[:, 0]
-    subject = f'The {"share of yes in" if family.is_share else "average"} "{outcome}"'
+    subject = f"The {uncapitalised(average_of(family, outcome))}"
     margin = (means[2] - means[1]) / 2
     texts = [f"{v:.1%}" if family.is_share else to_precision_of(v, margin) for v in means]
     return Finding(
@@ -167,10 +180,10 @@ def _commonest(result: Result, fit: Fit, tested: Coefficients, source: str) -> F
         behind_leader(tested.derived(log_odds, rows), tested.confidence, first).sum()
         == len(rows) - 1
     ):
-        title = f'"{names[first]}" is the most common answer'
+        title = f"{mention(names[first])} is the most common answer"
     share, low, high = shares.at(first)
     return Finding(
         title,
-        f'The share of "{names[first]}" is {share:.0%} ({source} {low:.0%} to {high:.0%}). '
-        f'That of "{names[second]}" is {shares.value[second]:.0%}.',
+        f"{share:.0%} answer {mention(names[first])} ({source} {low:.0%} to {high:.0%}). "
+        f"Next comes {mention(names[second])}, with {shares.value[second]:.0%}.",
     )

@@ -10,7 +10,7 @@ def units_of(family: Family, terms: tuple[Term, ...]) -> str:
     """With no covariates an estimate is a level, not an effect."""
     scale = family.words.scale
     if family.in_tasks:
-        return f"Part-worth ({scale})"
+        return "Part-worth"
     return f"Effect on the {scale}" if any(t.attribute for t in terms) else scale.capitalize()
 
 

@@ -5,14 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gai_core.errors import counted, quoted
+from gai_core.errors import counted, listed
 from gai_core.insights.findings import Finding, main_finding, unshrunk
+from gai_core.insights.phrases import mention, uncapitalised
 from gai_core.kinds.item_result import RankedResult, ResultByItem
 from gai_core.methods import in_order
 from gai_core.reports.charts import IntervalChart, Row
 from gai_core.reports.content.view import Figures, View, briefest
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import Format, ReportTable
+
+OUT_OF_100 = " (all items add up to 100)"
+_MOST_NAMED = 2
 
 
 def item_figures(
@@ -38,20 +42,22 @@ def ranking(
     assert isinstance(result, RankedResult)
     names, behind = [row.label for row in found.rows], result.behind(view.lead)
     first, *others = np.argsort(-result.ranked_by(view.lead).beta, kind="stable").tolist()
-    leader, close = names[first], [names[at] for at in others if not behind[at]]
-    title = briefest(
-        f'"{leader}" leads {f"all {len(others):,} other items" if others[1:] else "the other item"}',
-        "One item leads all the others",
+    leader, close = mention(names[first]), [mention(names[at]) for at in others if not behind[at]]
+    rest = {1: "the other item", 2: "both other items"}.get(
+        len(others), f"all {len(others):,} other items"
     )
-    verdict = "Every other item is clearly behind it."
+    title, verdict = briefest(f"{leader} leads {rest}", "One item leads all the others"), ""
     if close:
+        rivals = counted(len(close), "other item") if close[1:] else close[0]
+        among = "among" if close[1:] else "between"
         title = briefest(
-            f'No clear leader among "{leader}" and {counted(len(close), "other item")}',
-            "There is no clear leader",
+            f"No clear leader {among} {leader} and {rivals}", "There is no clear leader"
         )
-        verdict = f"{quoted(close)} may match it"
-        rest = f"the other {behind.sum():,} are" if behind.sum() > 1 else "the other one is"
-        verdict += f"; {rest} clearly behind." if behind.any() else "."
+        if len(close) <= _MOST_NAMED:
+            verdict = f" Allowing for sampling error, {listed(close)} may match the top item."
+        elif count := behind.sum():
+            verb = "are" if count > 1 else "is"
+            verdict = f" Of the {len(behind):,} items, {count:,} {verb} clearly behind the top one."
     standing = dict.fromkeys(names, "Only the AI rated it")
     for at, is_behind in enumerate(behind):
         own = "Clearly behind" if is_behind else "Not clearly behind"
@@ -60,14 +66,15 @@ def ranking(
     tested = result.ranked_by(unshrunk(result, view.lead)).beta
     if tested.max() > tested[first]:
         other = names[tested.argmax()]
-        caveats = [Alert(f'Before shrinkage, "{other}" has the highest estimate.'), *caveats]
+        caveats = [Alert(f"Before shrinkage, {mention(other)} has the highest estimate."), *caveats]
     table, last = found.falling().table("Item"), others[-1]
     rows = tuple((*row, standing[str(row[0])]) for row in table.rows)
     return Section(
         topic,
         title,
-        f'{found.name}: for "{leader}" it is {found.quote(first)}. {verdict} '
-        f'The estimates run down to {found.shown(found.lead.value[last])}, for "{names[last]}".',
+        f"The {uncapitalised(found.name.removesuffix(OUT_OF_100))} runs from "
+        f"{found.shown(found.lead.value[last])} for {mention(names[last])} up to "
+        f"{found.shown(found.lead.value[first])} for {leader} {found.interval(first)}.{verdict}",
         found.falling().chart(title),
         (ReportTable((*table.headers, "Standing"), rows, table.caption),),
         tuple(caveats),

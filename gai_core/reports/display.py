@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from gai_core.analysis import Result
 from gai_core.design.terms import INTERCEPT, Attribute, Term, crossed
+from gai_core.insights.phrases import average_of
 from gai_core.interpret.column_names import unused
 from gai_core.reports.tables import ReportTable
 
@@ -74,9 +75,16 @@ def displayed(result: Result) -> Result:
 
 def plain_terms(result: Result) -> dict[str, str]:
     """Each term's label in an analyst's words, under display names. No two are alike."""
+    return dict(zip(result.terms, term_labels(result), strict=True))
+
+
+def term_labels(result: Result) -> list[str]:
+    """The same in the terms' order, since two display names could spell one term's name."""
     shown = displayed(result)
-    labels = (_plain(term, shown) for term in shown.design.terms)
-    return apart(result.terms, dict(zip(result.terms, labels, strict=True)))
+    labels: dict[str, None] = {}
+    for term in shown.design.terms:
+        labels[unused(_plain(term, shown), labels)] = None
+    return list(labels)
 
 
 def with_term_names(table: ReportTable, result: Result) -> ReportTable:
@@ -110,7 +118,7 @@ def _constant(result: Result) -> str:
         return "Baseline"
     if family.by_category:
         return "Share"
-    return "Share of yes" if family.is_share else f"Average {result.study.outcome}"
+    return average_of(family, result.study.outcome)
 
 
 def _term(term: Term, names: Names, outcome: str) -> Term:

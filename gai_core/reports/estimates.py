@@ -14,6 +14,7 @@ from gai_core.insights.decisions.intervals import Coefficients
 from gai_core.insights.findings import main_finding
 from gai_core.methods import TITLES, in_order
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
+from gai_core.reports.display import term_labels
 from gai_core.reports.tables import PERCENT, Cell, Format, Number, ReportTable
 
 _MOST_ROWS_FOR_ALL = 10
@@ -24,8 +25,8 @@ def stabilised_trade(result: Result) -> str:
     what, anchor = ("items", "each other") if result.estimator.pools else ("effects", "zero")
     anchor += " or the AI's pattern" if result.study.has_ai else ""
     return (
-        f"Stabilised estimates have lower error, at a price: {what} are pulled towards {anchor}, "
-        f"and the intervals hold on average over the {what}, not for each one."
+        f"Stabilised estimates have lower error because {what} are pulled towards {anchor}. "
+        f"Their intervals hold on average over the {what}, not for each one."
     )
 
 
@@ -37,7 +38,7 @@ def estimates_chart(
     an interaction is drawn at its average effect."""
     terms = result.design.terms
     baseline = baseline or all(term.attribute is None for term in terms)
-    rows, sources = _rows(terms, baseline)
+    rows, sources = _rows(terms, term_labels(result), baseline)
     steps = np.array([step_in(term) for term in terms])
     contrasts = average_effects(terms, held_at(result))
 
@@ -105,7 +106,9 @@ def uncrowded(chart: IntervalChart) -> IntervalChart:
     return replace(chart, series=tuple(each for each in chart.series if each.name in kept))
 
 
-def _rows(terms: tuple[Term, ...], baseline: bool) -> tuple[tuple[Row, ...], list[int | None]]:
+def _rows(
+    terms: tuple[Term, ...], labels: list[str], baseline: bool
+) -> tuple[tuple[Row, ...], list[int | None]]:
     """The chart's rows, and the term behind each. A reference level has none."""
     placed: list[tuple[Row, int | None]] = []
     for (category, attribute), run in groupby(
@@ -114,14 +117,14 @@ def _rows(terms: tuple[Term, ...], baseline: bool) -> tuple[tuple[Row, ...], lis
         members = dict(run)
         prefix = f"{category}: " if category else ""
         if attribute is None:
-            placed += [(Row(term.name), at) for at, term in members.items() if baseline]
+            placed += [(Row(labels[at]), at) for at in members if baseline]
             continue
         at, term = next(iter(members.items()))
         if term.factors:
             per = " and ".join(filter(None, map(_per, term.factors)))
             name = attribute.name + (f", per {per}" if per else "")
         else:
-            name = attribute.name if attribute.labels else term.name.removeprefix(prefix)
+            name = attribute.name + " (log scale)" * attribute.logged
             name += f", per {_per(term)}" if _per(term) else ""
             name += (
                 " (any product, against none)"

@@ -11,6 +11,7 @@ from pptx import Presentation
 from benchmarks.segments import GRID
 from gai_core import Study, analyse, segments
 from gai_core.assembly import Evidence, assemble
+from gai_core.insights.phrases import mention
 from gai_core.kinds import KINDS
 from gai_core.reports.exports import export
 from gai_core.tables.next_wave import respelt
@@ -83,7 +84,10 @@ def test_the_exports_have_the_banner_with_bases_and_letters():
     titles = [
         each.shapes.title.text for each in Presentation(BytesIO(export(document, ".pptx"))).slides
     ]
-    assert sum(f'higher for age "{HOSTILE}"' in each for each in set(titles)) == 3
+    assert (
+        sum("by age" in each and f"higher for {mention(HOSTILE)}" in each for each in set(titles))
+        == 3
+    )
     assert HOSTILE not in document.banner.as_html() and "&lt;b&gt;$5" in document.banner.as_html()
 
 

@@ -170,7 +170,7 @@ def test_importance_and_the_chart_take_average_effects():
     assert chart.rows[1].group == "brand (on average)"
     drawn = next(series.value for series in chart.series if series.name == "GAI")
     assert drawn[:4] == approx([*(brands - brands[0]), -price / 8])
-    assert 'instead of "easy", averaged over price' in main_finding(conjoint()).sentence
+    assert "instead of easy, averaged over price" in main_finding(conjoint()).sentence
 
 
 @pytest.mark.parametrize("profile", [{}, {"segment": "b"}])
@@ -223,7 +223,7 @@ def test_every_section_can_be_written(family):
     result = analyse(frame, study)
     parts = kind_of(study).parts(View(result)).values()
     tables = [table for part in parts for section in part.sections() for table in section.tables]
-    assert any('segment "b"' in row for table in tables for row in table.rows)
+    assert any("segment b" in row for table in tables for row in table.rows)
     assert len(estimates_chart(result).rows) >= len(result.terms) - 2
 
 

@@ -36,7 +36,7 @@ def sections(result, **decisions):
     return {section.topic: section for build in builders for section in build()}
 
 
-@pytest.mark.parametrize(("effect", "why"), [(0, "can't be told from zero"), (0.1, "more buying")])
+@pytest.mark.parametrize(("effect", "why"), [(0, "no clear effect"), (0.1, "more buying")])
 def test_a_weak_or_wrong_price_effect_is_explained_and_gives_no_number(effect, why):
     found = sections(fitted(effect)[1])
     for topic in ("Willingness to pay", "Best price for revenue"):
@@ -110,7 +110,7 @@ def test_a_small_group_is_named_and_the_rest_are_compared():
         f'No figures for segment "Retired". {TOO_FEW}',
     )
     assert section.title == (
-        'Effect (price: 10 more) is higher for segment "Families" than for "Students"'
+        "By segment, the effect (price: 10 more) is higher for Families than for Students"
     )
 
 

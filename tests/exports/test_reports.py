@@ -210,14 +210,14 @@ def test_renames_reach_every_finding_and_corrupt_nothing():
     assert renamed.estimates.title == 'The odds of being chosen are lower when Brand is "a"'
     assert renamed.decisions[0].sentence == plain.decisions[0].sentence.replace(
         "of price", "of Fee"
-    ).replace("of e is", "of Brand is")
+    ).replace("comes e,", "comes Brand,")
     assert "zzz" in repr(plain.findings) and "zzz" not in repr((renamed.study, renamed.findings))
     assert renamed.decisions[2].chart.series == plain.decisions[2].chart.series
 
 
 def test_a_multinomial_studys_answers_can_be_renamed():
     found = report(*multinomial(), report={"levels": {"travel": {"Car": "Drive", "Bus": "Coach"}}})
-    assert found.estimates.title == 'The odds of "Drive" over "Coach" are higher as age rises'
+    assert found.estimates.title == "The odds of Drive over Coach are higher as age rises"
     assert not re.search("Car|Bus", repr(found.findings))
 
 

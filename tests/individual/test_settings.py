@@ -111,7 +111,7 @@ def test_a_fit_that_never_settles_says_so(monkeypatch):
     monkeypatch.setattr(hierarchy, "FEWEST_EFFECTIVE", 1000)
     monkeypatch.setattr(hierarchy, "LONGEST_RUN", 200)
     view, basis = fitted(small(), HUMANS)
-    assert "had not settled" in shares_section(Outlook(view, basis.everyone)).alerts[0]
+    assert "had not converged" in shares_section(Outlook(view, basis.everyone)).alerts[0]
 
 
 def test_what_the_whole_market_model_gives_or_passes_over_is_said():

@@ -246,7 +246,7 @@ def test_random_answerers_are_found_and_can_be_left_out():
 
 def test_the_ai_is_credited_only_if_it_helps():
     result, basis = fitted()
-    assert "follow their people's" in basis_notes(View(result), basis)[0]
+    assert "follow that person's own" in basis_notes(View(result), basis)[0]
     frame = simulated(60, 60, np.random.default_rng(0), likeness=0).frame
     basis = Basis(frame, result := analyse(frame, STUDY))
     assert "adds nothing measurable" in basis_notes(View(result), basis)[0]
@@ -302,7 +302,7 @@ def test_a_maxdiffs_reach_grows_with_the_set_and_with_the_favourites_that_count(
     assert one.iloc[0] == pytest.approx(
         market.shares(rows, "first_choice").mean(axis=0).max(), abs=1e-3
     )
-    assert_allclose(tables_of(View(result), basis)["Scores"].iloc[:, 3:].sum(axis=1), 100)
+    assert_allclose(tables_of(View(result), basis)["Personal scores"].iloc[:, 3:].sum(axis=1), 100)
 
 
 @pytest.mark.simulation

@@ -130,8 +130,8 @@ def test_a_leader_that_pooling_made_is_no_leader():
     own = np.where(np.arange(8) == 5, 9, pooled.beta)
     (section,) = sections(given(result, own, **{result.lead: pooled}), "Ranking")
     assert section.title.startswith("No clear leader")
-    assert '"I05" may match it' in section.sentence or '"I05" and' in section.sentence
-    assert '"I05" has the highest estimate' in section.alerts[0]
+    assert "I05 may match" in section.sentence
+    assert "I05 has the highest estimate" in section.alerts[0]
 
 
 def test_an_attribute_is_not_called_ahead_of_one_that_it_cannot_be_told_from():
@@ -194,7 +194,7 @@ def test_display_names_apply_once_to_every_item():
         study = ITEMS.replace(ai_prediction="ai", report={"names": names, "levels": levels})
         result = analyse(frame, study.replace(methods=()))
         chart, (section,) = kind_of(study).chart(displayed(result)), sections(result, "Ranking")
-        assert chart.title == section.title == '"I01" leads all 2 other items'
+        assert chart.title == section.title == "I01 leads both other items"
         assert chart.rows == section.chart.rows
         assert "New (predicted)" in [row.label for row in chart.rows]
 
@@ -211,7 +211,7 @@ def test_maxdiffs_net_count_is_best_less_worst():
     net = (frame.best.astype(int) - frame.worst.astype(int)).groupby(frame["item"]).mean()
     (section,) = sections(template("maxdiff"), "Counts")
     assert {row[0]: row[4].value for row in section.tables[0].rows} == pytest.approx(dict(net))
-    assert f'"{net.idxmax()}" first' in section.title
+    assert f"{net.idxmax()} first" in section.title
 
 
 COST, GRID = 3, np.linspace(2, 12, 2001)

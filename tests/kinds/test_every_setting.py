@@ -500,7 +500,12 @@ def test_the_method_for_decisions_is_the_one_quoted(kind):
     result = run(
         kind, methods=("primary", "gai_stabilised"), decisions={"method": "gai_stabilised"}
     )
-    assert any("GAI, stabilised" in each.sentence for each in sections(result))
+    plain = result.shown_as(
+        result.study.replace(decisions=result.study.decisions.replace(method="gai"))
+    )
+    assert any("GAI, stabilised" in str(each.tables) for each in sections(result))
+    if not result.estimator.pools:
+        assert [s.sentence for s in sections(result)] != [s.sentence for s in sections(plain)]
 
 
 @covers("decisions.split", "decisions.banner", "decisions.compare")

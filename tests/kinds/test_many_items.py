@@ -221,15 +221,14 @@ def test_the_ranking_names_the_leader_and_its_rivals():
     frame, _ = ratings(humans=100)
     frame["y"] += 3 * frame.item.isin(["Item 4"])
     section = ranking.section(View(analyse(frame, RATED)))
-    assert section.title == '"Item 4" leads all 19 other items'
+    assert section.title == "Item 4 leads all 19 other items"
     assert section.chart.rows[0].label == "Item 4"
     assert list(section.chart.series[-1].value) == sorted(section.chart.series[-1].value)[::-1]
     twin = frame[frame.item == "Item 4"].assign(
         item="Twin", y=lambda f: f.y.to_numpy()[np.r_[99:-1:-1, 100:150]]
     )
-    assert (
-        "and 1 other item" in ranking.section(View(analyse(pd.concat([frame, twin]), RATED))).title
-    )
+    title = ranking.section(View(analyse(pd.concat([frame, twin]), RATED))).title
+    assert title.startswith("No clear leader between") and "Twin" in title and "Item 4" in title
 
 
 def test_an_item_that_everyone_buys_still_has_an_interval():
@@ -318,6 +317,30 @@ def test_a_step_in_demand_is_noticed_and_no_refused_form_is_offered():
     assert not any(offer.shape.mends for offer in products.offers(View(result)).values())
 
 
+def with_a_flat_best_seller(people, **decisions):
+    """Nine in ten buy product 0 at any price, and product 1 sells best of the others."""
+    frame, draw = priced(4, people, 0), np.random.default_rng(2)
+    chance = np.where(frame.item == 0, 0.9, expit(2 + (frame.item == 1) - 0.8 * frame.price))
+    frame["y"] = 1.0 * (draw.random(len(frame)) < chance)
+    return View(analyse(frame, PRICED.replace(decisions=PRICED.decisions.replace(**decisions))))
+
+
+@pytest.mark.parametrize(("saved", "shown"), [(None, "1"), ("0", "0"), ("Gone", "1")])
+def test_the_product_shown_has_a_clear_price_effect_unless_another_is_named(saved, shown):
+    view = with_a_flat_best_seller(400, **({"item": saved} if saved else {}))
+    demand = products.one_product(view)[0]
+    assert demand.title.startswith(f"{shown}: ")
+    for section in (demand, ranking.section(view)):
+        assert any('"Gone"' in each for each in section.alerts) == (saved == "Gone")
+
+
+@pytest.mark.parametrize(("people", "is_drawn"), [(16, False), (200, True)])
+def test_observed_shares_are_drawn_only_from_enough_answers(people, is_drawn):
+    demand = products.one_product(with_a_flat_best_seller(people, item="1"))[0]
+    assert ("Observed" in [curve.name for curve in demand.chart.curves]) == is_drawn
+    assert demand.chart_note.startswith("Too few people") != is_drawn
+
+
 def test_two_prices_leave_no_shape_to_check():
     assert not products.checks(analyse(priced(4, 300, 0).query("price in (2, 5)"), PRICED))
 
@@ -340,8 +363,8 @@ def test_only_clear_products_are_counted():
     frame = priced(6, 3000, 0)
     cheap, dear = frame.query("item < 2 and price <= 2"), frame.query("item == 5 and price >= 5")
     result = analyse(pd.concat([cheap, dear, frame.query("2 <= item < 5")]), PRICED)
-    assert products.every_product(View(result)).sentence == (
-        "A rise from the average price would clearly lose revenue for 1 product. "
+    assert products.every_product(View(result)).sentence.endswith(
+        "buyers. A rise from the average price would clearly lose revenue for 1 product. "
         "The best price clearly lies outside the range tested for 3 products."
     )
     assert "clearly" not in products.every_product(View(analyse(frame, PRICED))).sentence

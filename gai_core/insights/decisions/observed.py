@@ -9,7 +9,7 @@ from gai_core.engine.arrays import Floats, Integers
 from gai_core.insights.decisions.intervals import Interval
 
 MOST_PRICES = 15
-_FEWEST_BANDS, _MOST_BANDS = 4, 10
+FEWEST_BANDS, _MOST_BANDS = 4, 10
 _ANSWERS_PER_BAND = 40
 _FEWEST_FREE = 10
 _FEWEST_OF_EACH = 5
@@ -118,6 +118,6 @@ def _bands(prices: Floats, most: int) -> Integers:
     if len(distinct) <= most:
         return band
     is_free = (prices == 0) & ((prices == 0).sum() >= _FEWEST_FREE)
-    count = np.clip(len(prices) // _ANSWERS_PER_BAND, _FEWEST_BANDS, _MOST_BANDS)
+    count = np.clip(len(prices) // _ANSWERS_PER_BAND, FEWEST_BANDS, _MOST_BANDS)
     edges = np.quantile(prices[~is_free], np.arange(1, count) / count)
     return np.unique(np.where(is_free, -1, np.searchsorted(edges, prices)), return_inverse=True)[1]

@@ -22,11 +22,11 @@ from gai_core.insights.decisions.profiles import (
 from gai_core.kinds.pricing.demand import Demand
 from gai_core.kinds.pricing.offer import Offer
 from gai_core.reports.charts import Row
-from gai_core.reports.content.view import Figures, View
+from gai_core.reports.content.view import Figures, View, set_aside
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, ReportTable
 
-EXAMPLE_PRODUCTS = "The products are examples, made by stepping through each attribute's levels."
+EXAMPLE_PRODUCTS = "The products are examples, not a real market."
 
 
 def shares(view: View, segment: Profile | None = None) -> Figures:
@@ -113,8 +113,8 @@ def shares_section(view: View) -> Section:
             if view.settings.rule == "first_choice"
             else []
         ),
-        "These are shares of preference. Sales also depend on awareness and distribution, and "
-        "two near-identical products get more between them here than they would in a shop.",
+        "These are shares of preference. Sales also depend on awareness and distribution.",
+        "Two near-identical products get more between them here than they would in a shop.",
     ]
     tables = (found.table("Product"), *by_segment(view, shares))
     is_key = bool(view.settings.products)
@@ -152,11 +152,20 @@ class AmongRivals(Offer):
         return _is_a_market(self.view)
 
     @property
-    def caveats(self) -> list[str]:
+    def conditions(self) -> list[str]:
+        """What the sweep assumes, whichever model gives the shares."""
+        view = self.view
         everyone = 'The study had no "none" option, so everyone is taken to buy something.'
-        lacking = [] if self.view.result.design.has_none else [everyone]
-        doubts = [*lacking, *market_doubts(self.view), *self.view.whom]
-        return ["The other products' prices stay as they are.", *doubts]
+        return [
+            *set_aside(view.settings.sweep, self.product, "the product to price"),
+            "The other products' prices stay as they are.",
+            *([] if view.result.design.has_none else [everyone]),
+            *market_doubts(view),
+        ]
+
+    @property
+    def caveats(self) -> list[str]:
+        return [*self.conditions, *self.view.whom]
 
 
 def _is_a_market(view: View) -> bool:

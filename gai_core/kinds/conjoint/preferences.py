@@ -39,7 +39,7 @@ def importance_section(view: View) -> Section:
     first, second = found.rows[0].label, found.rows[1].label
     if np.isnan(found.lead.value[0]):
         title = "Importance can't be determined"
-        sentence = "No attribute's effect can be told from zero. More human answers would help."
+        sentence = "No attribute has a clear effect. More human answers would help."
     else:
         wider = worths.matters_more(view.tested, [view.attributes[at] for at in order])
         # The fewest attributes that each matter more than all the rest.
@@ -49,10 +49,10 @@ def importance_section(view: View) -> Section:
             title = f"{capital(listed(top))} {'matter' if top[1:] else 'matters'} most"
         sentence = (
             f"The importance of {first} is {found.quote(0)}. "
-            f"That of {second} is {PERCENT(found.lead.value[1])}."
+            f"Next comes {second}, with {PERCENT(found.lead.value[1])}."
         )
     caveat = (
-        "Importance is an attribute's range of part-worths as a share of all the ranges. "
+        "Importance is how far an attribute's levels sway people, as a share of the total. "
         "It depends on the levels tested: a wider range of prices would make price matter more."
     )
     return Section(
@@ -109,8 +109,8 @@ def part_worth_section(view: View) -> Section:
     signs = view.tested.signs(gaps)
     preferred = (signs[:, None] * gaps)[signs != 0]
     details = tuple(_preference(found, attribute, preferred) for attribute in ranked)
-    unit = "rating points" if view.result.study.rates_profiles else "log-odds of being chosen"
-    caveats = [f"Part-worths are in {unit}. Compare them within an attribute."]
+    unit = "are in rating points" if view.result.study.rates_profiles else "measure appeal"
+    caveats = [f"Part-worths {unit}. Compare them within an attribute."]
     if not all(each.labels or each.is_flag for each in view.attributes):
         caveats.append("A number, such as price, is shown at the two ends of the range tested.")
     return Section(
@@ -129,16 +129,21 @@ def _preference(found: Figures, attribute: Attribute, preferred: Floats) -> Deta
     view, name = found.view, found.view.name(attribute)
     places = found.places(name)
     best, worst = found.lead.value[places].argmax(), found.lead.value[places].argmin()
-    top, bottom = found.rows[places[best]], found.rows[places[worst]]
-    title = briefest(
-        f'For {name}, "{top.label}" is preferred to "{bottom.label}"',
-        f'"{top.label}" is preferred to "{bottom.label}"',
-        f"The levels of {name} differ clearly in appeal",
-    )
     contrasts = worths.contrasts(view.tested, attribute)
-    if not (preferred == contrasts[best] - contrasts[worst]).all(axis=1).any():
-        title = f"No level of {name} is clearly preferred"
-    quoted = places[worst if top.is_reference else best]
+    is_clear = (preferred == contrasts[best] - contrasts[worst]).all(axis=1).any()
+    return preference(found, places[best], places[worst], bool(is_clear))
+
+
+def preference(found: Figures, best: int, worst: int, is_clear: bool) -> Detail:
+    """From the places of one attribute's best and worst levels."""
+    name, (one, other) = found.rows[best].group, found.contrast(best, worst)
+    title = briefest(
+        capital(f"{one} is preferred to {other}"), f"The levels of {name} differ clearly in appeal"
+    )
+    at, against = (worst, best) if found.rows[best].is_reference else (best, worst)
+    level = found.contrast(at, against)[0].removeprefix(f"{name}: ")
     return Detail(
-        name, title, f'The part-worth of "{found.rows[quoted].label}" is {found.quote(quoted)}.'
+        name,
+        title if is_clear else f"No level of {name} is clearly preferred",
+        f"The part-worth of {level} is {found.quote(at)}.",
     )

@@ -30,7 +30,7 @@ def willingness_section(view: View) -> Section:
     # Gains are of more use than losses, and large figures than small.
     clear.sort(key=lambda at: (found.lead.value[at] < 0, -abs(found.lead.value[at])))
     details = [_detail(found, at) for at in clear]
-    unclear = "Allowing for the number of levels, no amount can be told from zero."
+    unclear = "Allowing for the number of levels, no amount is clearly above or below zero."
     if not np.isfinite(found.lead.value[levels]).any():
         why = price_doubt(view) or "Price's effect is too weak to turn part-worths into money."
         details = [Detail("", _UNDETERMINED, why)]
@@ -56,13 +56,17 @@ def willingness_section(view: View) -> Section:
 
 def _detail(found: Figures, at: int) -> Detail:
     row, value = found.rows[at], found.lead.value[at]
-    reference = next(r.label for r in found.rows if r.group == row.group and r.is_reference)
+    reference = next(each for each in found.places(row.group) if found.rows[each].is_reference)
+    one, other = found.contrast(at, reference)
     amount, way = found.shown(abs(value)), "more" if value > 0 else "less"
     title = briefest(
-        f'{capital(row.group)}: "{row.label}" is worth {amount} {way} than "{reference}"',
+        capital(f"{one} is worth {amount} {way} than {other}"),
         f"{capital(row.group)}: one level is worth {amount} {way} than the reference",
     )
-    sentence = f'Going from "{reference}" to "{row.label}" is worth {found.quote(at)}.'
+    level = one.removeprefix(f"{row.group}: ")
+    sentence = f"Against {other}, willingness to pay for {level} is {found.quote(at)}."
+    if other.endswith("having it"):
+        sentence = f"Willingness to pay for {level} is {found.quote(at)}."
     return Detail(row.group, title, sentence, found.shown(value))
 
 
@@ -70,7 +74,7 @@ def _caveats(view: View, found: Figures) -> tuple[str, ...]:
     price = view.price
     assert price is not None
     caveats = [
-        "This is the rise in price that would cancel a level's appeal. With rivals about, the "
+        "This is the rise in price that would cancel a level's appeal. Against competitors, the "
         "premium that can be charged is usually smaller."
     ]
     if (np.abs(found.lead.value) > price.high - price.low).any():

@@ -18,18 +18,21 @@ from gai_core.engine.sample import Sample
 from gai_core.engine.split import Options
 from gai_core.errors import counted
 from gai_core.insights.checks.check import Check
+from gai_core.insights.phrases import uncapitalised
 from gai_core.kinds.items.curves import PRICE_FORMS, Curves
 from gai_core.kinds.items.estimator import item_model
 from gai_core.kinds.items.ranking import compared, items_of
 from gai_core.kinds.items.shape import SharedShape
 from gai_core.kinds.pricing.demand import Demand
 from gai_core.kinds.pricing.offer import OneProduct
-from gai_core.kinds.pricing.sections import for_offer
+from gai_core.kinds.pricing.sections import for_offer, price_is_clear
 from gai_core.kinds.pricing.shape import Shape, check_of
 from gai_core.methods import METHODS, TITLES, Estimator
-from gai_core.reports.content.view import Mendable, View
+from gai_core.reports.content.view import Mendable, View, set_aside
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import PERCENT, Cell, Format, Number, ReportTable
+
+_ELASTICITY = "An elasticity of −2 means that a 1% rise in price loses 2% of buyers."
 
 
 class _Given(Estimator):
@@ -103,21 +106,36 @@ def offers(view: View, methods: Sequence[str] = ()) -> dict[str, OneProduct]:
     return found
 
 
+def picked_item(view: View, priced: dict[str, OneProduct] | None = None) -> str:
+    """The product that the settings name, or else the best seller whose price effect is clear."""
+    result = items_of(view)
+    if (named := view.settings.item) in result.item_names:
+        return str(named)
+    priced = offers(view) if priced is None else priced
+    order = np.argsort(-result.fit(result.lead).beta, kind="stable")
+    names = [result.item_names[at] for at in order]
+    curved = [name for name in names if name in priced] or names
+    return next((n for n in curved if n in priced and price_is_clear(priced[n])), curved[0])
+
+
 def one_product(view: View) -> list[Section]:
     result, priced = items_of(view), offers(view)
-    name = result.picked_item
+    name = picked_item(view, priced)
     shown = view.names.level(str(result.study.item), name)
     if name not in priced:
         return [
             Section("Demand", f"{shown} has no demand curve", "It was offered at one price only.")
         ]
     misfit = [] if priced[name].shape.verdict.misses else _misfit(result)
+    why: list[str] = [*set_aside(view.settings.item, name, "the item to show")]
+    if name != view.settings.item and price_is_clear(priced[name]):
+        why.append("This is the best seller among the products whose price effect is clear.")
     return [
         replace(
             each,
-            caveats=(*misfit, *each.caveats),
+            caveats=(*misfit, *why, *each.caveats),
             topic=f"{each.topic}, one product",
-            title=f"{shown}: {each.title}",
+            title=f"{shown}: {uncapitalised(each.title)}",
             is_key=False,
             details=(),
         )
@@ -186,13 +204,14 @@ def every_product(view: View) -> Section:
     claims = _claims([each.demand(direct) for each in offers(view, [direct]).values()], cost or 0)
     caveats = [
         *_misfit(result),
-        "Each product is priced by itself: nothing here says how one takes buyers from another.",
+        "Each product is priced by itself, with no allowance for buyers who switch between them.",
     ]
     if claims:
         caveats.append(
-            "A product is counted only if its own curve, before pooling, leaves no doubt after "
-            "allowing for the number of products."
+            "A product is counted only if its own answers leave no doubt, allowing for the "
+            "number of products."
         )
+    caveats.append("Below −1, a rise in price loses revenue.")
     if at_an_end:
         caveats.append("Where a best price is at an end of the range tested, it may lie beyond.")
     if cost is not None:
@@ -202,8 +221,8 @@ def every_product(view: View) -> Section:
     steepest, flattest = map(Format(1), (min(elasticities), max(elasticities)))
     return Section(
         "Every product's price",
-        f"Elasticities run from {steepest} to {flattest} across {counted(len(priced), 'product')}",
-        " ".join(claims) or "Below −1, a rise in price loses revenue.",
+        f"Price elasticities run from {steepest} to {flattest} across {counted(len(priced), 'product')}",
+        " ".join([_ELASTICITY, *claims]),
         tables=(ReportTable(headers, tuple(rows), caption),),
         caveats=tuple(caveats),
         is_key=True,

@@ -51,12 +51,6 @@ class ItemsResult(RankedResult):
     def item_names(self) -> tuple[str, ...]:
         return tuple(str(term.level) for term in self.design.terms)
 
-    @property
-    def picked_item(self) -> str:
-        """The item that the settings name, or else the leader."""
-        named, names = self.study.decisions.item, self.item_names
-        return named if named in names else names[self.fit(self.lead).beta.argmax()]
-
     def with_unrated(self, name: str) -> Fit:
         """A method's fit, and after it the items that only the AI rated, if it can predict them."""
         fit, method, extra = self.fit(name), METHODS[name], len(self.design.unrated_terms)

@@ -101,4 +101,4 @@ class MaxDiff(Kind):
         }
 
     def measures(self, view: View, column: str) -> dict[str, Measure]:
-        return {"shares": Measure("Score", sections.group_figures, is_main=True)}
+        return {"shares": Measure("Market score", sections.group_figures, is_main=True)}

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from gai_core.errors import counted
 from gai_core.insights.decisions.intervals import Interval
-from gai_core.kinds.item_sections import item_figures, ranking
+from gai_core.insights.phrases import mention
+from gai_core.kinds.item_sections import OUT_OF_100, item_figures, ranking
 from gai_core.kinds.maxdiff.design import tasks_of
 from gai_core.methods import TITLES
 from gai_core.reports.content.view import Figures, View, briefest
@@ -12,13 +13,13 @@ from gai_core.reports.document import Section
 from gai_core.reports.tables import COUNT, Cell, Format, Number, ReportTable
 
 _MEANING = (
-    "A score is the share of people who would pick the item as best if all were shown at once. "
-    "Scores compare these items with each other, and do not say whether any is wanted at all."
+    "A market score is the share of people who would pick the item as best if all were shown at "
+    "once. It does not say whether any item is wanted at all."
 )
 
 
 def figures(view: View) -> Figures:
-    return item_figures(view, "Score (all items add up to 100)", Format(1), bars=True)
+    return item_figures(view, f"Market score{OUT_OF_100}", Format(1), bars=True)
 
 
 def group_figures(view: View) -> Figures:
@@ -51,15 +52,17 @@ def counts_section(view: View) -> Section:
     )
     name = "Best less worst, per showing" if tasks.has_worst else "Best, per showing"
     top = int(net.argmax())
-    leader = found.rows[top].label
-    title = f'Plain counts {"also " if top == 0 else ""}put "{leader}" first'
-    sentence = f'People saw "{leader}" {shown[top]:,.0f} times, and picked it as best {best[top]:,.0f} times'
-    sentence += f" and as worst {worst[top]:,.0f}." if tasks.has_worst else "."
-    table = ReportTable(
-        ("Item", *counts, name, f"Score ({TITLES[view.lead]})"),
-        rows,
-        f"The humans' picks in {counted(tasks.count, 'task')}, beside the scores",
+    leader = mention(found.rows[top].label)
+    title = f"Plain counts {'also ' if top == 0 else ''}put {leader} first"
+    sentence = (
+        f"People saw {leader} {shown[top]:,.0f} times, and picked it as best {best[top]:,.0f} times"
     )
-    caveat = "Counts are of the humans' picks, unweighted. They ignore which rivals an item met."
+    sentence += f" and as worst {worst[top]:,.0f} times." if tasks.has_worst else "."
+    table = ReportTable(
+        ("Item", *counts, name, f"Market score ({TITLES[view.lead]})"),
+        rows,
+        f"People's picks in {counted(tasks.count, 'task')}, beside the scores",
+    )
+    caveat = "Counts are of people's picks, unweighted. They ignore which rivals an item met."
     title = briefest(title, "Plain counts beside the scores")
     return Section("Counts", title, sentence, None, (table,), (caveat,))

@@ -1,7 +1,11 @@
 """What people did at each price, set beside the model's curve."""
 
+import numpy as np
+
+from gai_core.engine.arrays import Flags
 from gai_core.insights.decisions.observed import Observed
 from gai_core.kinds.pricing.offer import Offer
+from gai_core.kinds.pricing.shape import FEWEST_TO_DRAW
 from gai_core.methods import TITLES
 from gai_core.reports import colours
 from gai_core.reports.charts import METHOD_STYLES, Curve, CurveChart, Style
@@ -12,10 +16,16 @@ from gai_core.reports.tables import COUNT, FINE_PERCENT, Number, ReportTable
 OBSERVED = "Observed"
 
 
-def dots(seen: Observed) -> Curve:
+def _drawn(seen: Observed) -> Flags:
+    """The whiskers of a share that rests on a few answers would fill the chart."""
+    return np.asarray((seen.people >= FEWEST_TO_DRAW) & (np.median(seen.people) >= FEWEST_TO_DRAW))
+
+
+def dots(seen: Observed) -> list[Curve]:
     figures = (seen.price, seen.share.value, seen.share.low, seen.share.high)
-    x, y, low, high = (each.tolist() for each in figures)
-    return Curve(OBSERVED, Style(colours.INK, "diamond"), x, y, low, high, joined=False)
+    x, y, low, high = (each[_drawn(seen)].tolist() for each in figures)
+    style = Style(colours.INK, "diamond")
+    return [Curve(OBSERVED, style, x, y, low, high, joined=False)] if x else []
 
 
 def table(view: View, seen: Observed, name: str, **fitted: list[float]) -> ReportTable:
@@ -40,6 +50,8 @@ def note(offer: Offer) -> str:
     if seen is None:
         return "No human answer has this profile, so there are no observed shares to draw."
     text = _reading(view, seen, "the share of people who would buy")
+    if not _drawn(seen).any():
+        return text
     if len(seen.band) < len(offer.shape.observed.band):
         return f"{text} They are for the people who match this profile, or come nearest to it."
     if view.features:
@@ -51,11 +63,11 @@ def misfit(offer: Offer) -> list[Alert]:
     shape = offer.shape
     if not shape.verdict.misses:
         return []
-    where = _band(offer.view, shape.observed, shape.verdict.worst)
+    where = _where(offer.view, shape.observed, shape.verdict.worst)
     whole = "Over everyone, the" if offer.view.settings.profile else "The"
     alert = Mendable(
         f"{whole} model misses what people did by more than chance. "
-        f"{shape.gap(f'a price of {where}')} {shape.advice}"
+        f"{shape.gap(where)} {shape.advice}"
     )
     alert.mends = shape.mends
     return [alert]
@@ -85,25 +97,32 @@ def tasks_section(offer: Offer) -> Section:
         title = "The model has a part-worth for each price, so it follows people's choices"
     x_title = capital(view.name(offer.price.attribute))
     x_title += f" ({view.money.prefix})" if view.money.prefix else ""
-    chart = CurveChart(title, x_title, name, (*lines, dots(seen)), percent=True, from_zero=True)
-    where = _band(view, seen, shape.verdict.worst)
+    chart = CurveChart(title, x_title, name, (*lines, *dots(seen)), percent=True, from_zero=True)
+    where = _where(view, seen, shape.verdict.worst)
     return Section(
         "Observed and fitted, by price",
         title,
-        shape.gap(f"a price of {where}") + ("" if shape.verdict.misses else " No gap is larger."),
+        shape.gap(where) + ("" if shape.verdict.misses else " That is the largest gap."),
         chart,
         (table(view, seen, name, **fitted),),
-        ("This is over the tasks that people really had, and is no demand curve for a market.",),
+        ("These are the choices in the survey's own tasks, and not a demand curve for a market.",),
         chart_note=_reading(view, seen, "how often a product at that price was chosen"),
     )
 
 
 def _reading(view: View, seen: Observed, what: str) -> str:
-    study = view.result.study
+    study, drawn = view.result.study, _drawn(seen)
+    if not drawn.any():
+        return "Too few people answered at each price to draw the observed shares."
     is_weighted = study.weights or study.target_shares or study.labelling != "random"
     how = [", weighted"] if is_weighted else []
     how += [", in bands of price"] if seen.is_banded else []
-    return f"Diamonds show {what}{''.join(how)}, with {view.level} intervals."
+    rest = "" if drawn.all() else f" Those from fewer than {FEWEST_TO_DRAW} people are left out."
+    return f"Diamonds show {what}{''.join(how)}, with {view.level} intervals.{rest}"
+
+
+def _where(view: View, seen: Observed, at: int) -> str:
+    return f"a price of {_band(view, seen, at)}" if seen.highest[at] else "no charge"
 
 
 def _band(view: View, seen: Observed, at: int) -> str:

@@ -11,9 +11,8 @@ from gai_core.insights.findings import unshrunk
 from gai_core.kinds.pricing import evidence
 from gai_core.kinds.pricing.demand import Demand
 from gai_core.kinds.pricing.offer import Offer
-from gai_core.methods import TITLES
 from gai_core.reports.charts import Guide, Row
-from gai_core.reports.content.view import Figures, Measure, View
+from gai_core.reports.content.view import Figures, Measure, View, capital
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import FINE_PERCENT, PERCENT, Format
 
@@ -26,6 +25,21 @@ def _tested(offer: Offer) -> Demand | None:
     return offer.demand(unshrunk(view.result, view.lead)) if view.tested.fit.ok else None
 
 
+def price_is_clear(offer: Offer) -> bool:
+    """Whether the sections can say that demand falls, by how much, and where revenue peaks."""
+    demand, tested, middle = (
+        offer.demands[offer.view.lead],
+        _tested(offer),
+        offer.price.grid(3)[1:2],
+    )
+    return (
+        tested is not None
+        and tested.change < 0
+        and all(each.elasticity(middle)[1].sign(0) < 0 for each in (demand, tested))
+        and not np.isnan(demand.best_price(0)[0])
+    )
+
+
 def demand_section(offer: Offer) -> Section:
     view, price = offer.view, offer.price
     name = "Share of choices" if offer.product else "Share who buy"
@@ -35,12 +49,13 @@ def demand_section(offer: Offer) -> Section:
         return prices, demand.share(prices)
 
     ends = offer.figures(name, work, np.array([price.low, price.high]), PERCENT)
-    (cheap, dear), (first, last) = (row.label for row in ends.rows), map(PERCENT, ends.lead.value)
+    cheap, dear = map(view.at_price, (price.low, price.high))
+    first, last = map(PERCENT, ends.lead.value)
     demand, tested = offer.demands[view.lead], _tested(offer)
-    title = f"{subject} is about {first} at {cheap} and {last} at {dear}"
+    title = f"{subject} is about {first} {cheap} and {last} {dear}"
     if tested and tested.change * np.diff(ends.lead.value)[0] > 0:
         way = "falls" if tested.change < 0 else "rises"
-        title = f"{subject} {way} from {first} at {cheap} to {last} at {dear}"
+        title = f"{subject} {way} from {first} {cheap} to {last} {dear}"
     elif not demand.direction:
         title = "Price has no clear effect on demand"
     chart, tables = (
@@ -48,18 +63,19 @@ def demand_section(offer: Offer) -> Section:
         [offer.table(name, work, FINE_PERCENT)],
     )
     if seen := offer.observed:
-        chart = replace(chart, curves=(*chart.curves, evidence.dots(seen)))
+        chart = replace(chart, curves=(*chart.curves, *evidence.dots(seen)))
         tables.append(evidence.table(view, seen, "Observed share who buy"))
     return Section(
         "Price sweep" if offer.product else "Demand",
         title,
-        f"At a price of {cheap} it is {ends.quote(0)}. At {dear} it is {ends.quote(1)}.",
+        f"{capital(cheap)}, the {name.lower()} is {ends.quote(0)}. "
+        f"{capital(dear)}, it is {ends.quote(1)}.",
         chart,
         tuple(tables),
         (
             *evidence.misfit(offer),
             *offer.caveats,
-            "People often say that they would buy more readily than they do.",
+            "People often overstate how likely they are to buy.",
         ),
         is_key=not offer.product,
         chart_note=evidence.note(offer),
@@ -77,7 +93,7 @@ def elasticity_section(offer: Offer) -> Section:
         title = f"At {where}, a small rise in price has no clear effect"
     elif not (tested and tested.elasticity(prices)[1].sign(at) * value > 0):
         title = f"At {where}, the elasticity is about {value:.1f}"
-    caveats = ["Below −1, a rise in price loses more in buyers than it gains on each sale."]
+    caveats = ["At an elasticity below −1, a rise in price loses revenue."]
     if price.levels:
         caveats.append("Each figure is for the step between two neighbouring prices.")
     return Section(
@@ -129,8 +145,10 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
             title = f"{subject} {'is' if is_sure else 'may be'} greatest at the {edge} price tested, {headline}"
         sentence = f"Within the range tested, the best price is {best.quote(0)}."
         if is_sure:
-            source = f"{TITLES[view.lead]}, at {view.level} confidence"
-            sentence = f"Within the range tested, no other price can match {headline} ({source})."
+            sentence = (
+                f"Within the range tested, no other price can match {headline}, "
+                f"at {view.level} confidence."
+            )
         guides = [Guide(f"Best price: {headline}", x=value)]
         caveats += beyond_the_range(view, price, low, high)
     money = Format(0 if price.high >= 10 else 2, prefix=view.money.prefix)
@@ -149,7 +167,7 @@ def earnings_section(offer: Offer, cost: float | None) -> Section:
 
 def beyond_the_range(view: View, price: Price, low: float, high: float) -> list[str]:
     ends = (("below", low, price.low), ("above", high, price.high))
-    sides = [f"{side} {view.money(end)}" for side, end, tested in ends if end == tested]
+    sides = [f"{side} {view.money(end)}" for side, end, tested in ends if end == tested > 0]
     if not sides:
         return []
     return [
@@ -165,17 +183,13 @@ def price_doubt(view: View, direction: int | None = None) -> str:
     assert view.price is not None
     if direction is None:
         direction = view.price.direction(view.coefficients(view.lead))
-    source = f"{TITLES[view.lead]}, {view.level} interval"
     if direction > 0:
         more = "higher ratings" if view.result.study.rates_profiles else "more buying"
         return (
-            f"A higher price goes with {more} here ({source}). Price may signal quality, "
+            f"A higher price goes with {more} here. Price may signal quality, "
             "or stand in for something that the model lacks."
         )
-    weak = (
-        f"Price's effect can't be told from zero ({source}). More human answers, or a wider "
-        "range of prices, would help."
-    )
+    weak = "Price has no clear effect. More human answers, or a wider range of prices, would help."
     return weak if direction == 0 else ""
 
 

@@ -16,7 +16,12 @@ from gai_core.engine.scaling import standardised
 from gai_core.engine.solver import NoMinimum, solve
 from gai_core.insights.checks.check import Check, Mend
 from gai_core.insights.decisions.columns import rows_of
-from gai_core.insights.decisions.observed import MOST_PRICES, Observed, observed_shares
+from gai_core.insights.decisions.observed import (
+    FEWEST_BANDS,
+    MOST_PRICES,
+    Observed,
+    observed_shares,
+)
 from gai_core.insights.decisions.price import Price, price_of
 from gai_core.insights.decisions.profiles import Profile, row_of
 from gai_core.reports.tables import FINE_PERCENT, PERCENT
@@ -27,6 +32,7 @@ MATTERS = 0.03
 _PENALTY, _PENALTY_IF_SEPARATED = 1e-6, 1e-2
 _NEAREST = 0.25
 _FEWEST_AT_A_LEVEL = 20
+FEWEST_TO_DRAW = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +87,7 @@ class Shape:
     def observed(self) -> Observed:
         return self.observed_in(self.counted)
 
-    def observed_in(self, cells: Flags) -> Observed:
+    def observed_in(self, cells: Flags, *, banded: bool = False) -> Observed:
         humans, unit = self.result.design.sample.humans, np.nonzero(cells)[0]
         return observed_shares(
             self.prices[cells],
@@ -89,7 +95,7 @@ class Shape:
             humans.respondent[unit],
             self.weights[unit],
             self.result.study.confidence,
-            max(MOST_PRICES, len(self.price.levels)),
+            FEWEST_BANDS if banded else max(MOST_PRICES, len(self.price.levels)),
         )
 
     def fitted_by(self, method: str) -> Floats:
@@ -269,7 +275,9 @@ def observed_for(result: Result, price: Price, fixed: Profile) -> Observed | Non
     if not inside.any():
         return None
     inside &= distance <= np.quantile(distance[inside], _NEAREST) + 1e-9
-    return shape.observed_in(inside[:, None])
+    seen = shape.observed_in(inside[:, None])
+    is_sparse = np.median(seen.people) < FEWEST_TO_DRAW
+    return shape.observed_in(inside[:, None], banded=True) if is_sparse else seen
 
 
 def _bend(prices: Floats, logged: bool) -> Floats:

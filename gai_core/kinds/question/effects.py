@@ -19,6 +19,7 @@ from gai_core.insights.decisions.effects import (
 from gai_core.insights.decisions.intervals import Coefficients, Interval
 from gai_core.insights.decisions.profiles import points_of
 from gai_core.insights.numerals import number, units_of
+from gai_core.insights.phrases import contrasted, mention, presence
 from gai_core.kinds.kind import Part
 from gai_core.reports.charts import Row
 from gai_core.reports.content.view import Figures, View, capital
@@ -80,13 +81,14 @@ def interaction_section(view: View, first: Attribute, second: Attribute) -> Sect
         map(found.places, [row.group for row in found.rows]), key=lambda at: np.ptp(value[at])
     )
     low, high = places[value[places].argmin()], places[value[places].argmax()]
+    what = found.name.lower() if found.baseline else "effect"
     sentence = (
-        f"{capital(found.rows[low].group)}. At {found.rows[low].label}: {found.quote(low)}. "
-        f"At {found.rows[high].label}: {found.quote(high)}."
+        f"For {found.rows[low].group}, the {what} is "
+        f"{found.quote(low)} at {found.rows[low].label}. "
+        f"It is {found.quote(high)} at {found.rows[high].label}."
     )
     caveats = (
-        "The title rests on one test of all the interaction's terms together, which allows for "
-        "the number of interactions.",
+        "The test for an interaction allows for how many the model has.",
         *(view.whom if view.segment else ()),
     )
     tables = (found.table("Change", "Where"),)
@@ -95,11 +97,15 @@ def interaction_section(view: View, first: Attribute, second: Attribute) -> Sect
     )
 
 
-def change_in(view: View, term: Term) -> str:
-    attribute = term.owner
+def change_in(view: View, term: Term) -> tuple[str, str]:
+    """A term's step as the subject of a sentence, and what it is set against, if anything."""
+    attribute, name = term.owner, view.name(term.owner)
     if term.level is None and not attribute.is_flag:
-        return f"A rise of {_step(view, term)[1].removesuffix(' more')} in {view.name(attribute)}"
-    return f'{capital(view.name(attribute))} "{view.text(attribute, term.level or 1.0)}"'
+        return f"A rise of {_step(view, term)[1].removesuffix(' more')} in {name}", ""
+    levels = [view.text(attribute, each) for each in attribute.labels or (0.0, 1.0)]
+    sides = (view.text(attribute, each) for each in (term.level or 1.0, attribute.reference or 0.0))
+    one, other = contrasted(name, levels, *sides)
+    return capital(one), other if presence(levels, levels[0]) is None else ""
 
 
 def _conditional(view: View, first: Attribute, second: Attribute) -> list[Effect]:
@@ -116,7 +122,9 @@ def _conditional(view: View, first: Attribute, second: Attribute) -> list[Effect
         if term.attribute == one and (same := _in_whole(view, term)):
             size, label = _step(view, same)
             for point, contrast in contrasts.items():
-                row = Row(f'{view.name(other)} "{point}"', f"{_heading(view, term)}, {label}")
+                row = Row(
+                    f"{view.name(other)} {mention(point)}", f"{_heading(view, term)}, {label}"
+                )
                 found.append(Effect(term, row, size * contrast[at], f" at {row.label}"))
     return found
 
@@ -152,10 +160,12 @@ def _step(view: View, term: Term) -> tuple[float, str]:
     attribute = term.owner
     if term.level is not None and attribute.reference is not None:
         level, reference = (view.text(attribute, at) for at in (term.level, attribute.reference))
-        return 1.0, f'"{level}" against "{reference}"'
+        return 1.0, f"{level} against {reference}"
     if attribute.logged:
         return float(np.log(1.1)), "10% more"
-    return step_in(term), "1 against 0" if attribute.is_flag else f"{number(step_in(term), 1)} more"
+    return step_in(
+        term
+    ), "yes against no" if attribute.is_flag else f"{number(step_in(term), 1)} more"
 
 
 def _heading(view: View, term: Term) -> str:

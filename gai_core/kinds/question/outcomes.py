@@ -12,15 +12,14 @@ from gai_core.insights.decisions.profiles import (
     row_of,
     unusable,
 )
+from gai_core.insights.phrases import average_of, mention, uncapitalised
 from gai_core.kinds.question import effects
 from gai_core.reports.charts import Row
 from gai_core.reports.content.view import Figures, Measure, View, briefest
 from gai_core.reports.document import Section
 from gai_core.reports.tables import FINE_PERCENT
 
-_NOT_CAUSES = (
-    "Unless a covariate was assigned at random, its effect is a link and need not be a cause."
-)
+_NOT_CAUSES = "An effect need not be a cause, unless its covariate was assigned at random."
 
 
 def predictions(view: View, varied: bool = False) -> Figures:
@@ -45,9 +44,9 @@ def predictions(view: View, varied: bool = False) -> Figures:
     by_method = view.each(lambda fit: fit.linear(design).through(family.mean).unless(lacking))
     if family.is_share:
         return Figures(
-            view, f'Share of yes in "{name}"', tuple(rows), by_method, FINE_PERCENT, bars=True
+            view, average_of(family, name), tuple(rows), by_method, FINE_PERCENT, bars=True
         )
-    return Figures(view, f'Average "{name}"', tuple(rows), by_method, baseline=None)
+    return Figures(view, average_of(family, name), tuple(rows), by_method, baseline=None)
 
 
 def averages(view: View) -> Figures:
@@ -66,9 +65,9 @@ def prediction_section(view: View) -> Section:
     has_categories = bool(view.result.design.categories)
     at = int(found.lead.value.argmax()) if has_categories else 0
     subject = (
-        f'share of "{found.rows[at].label}"'
+        f"share who answer {mention(found.rows[at].label)}"
         if has_categories
-        else found.name[0].lower() + found.name[1:]
+        else uncapitalised(found.name)
     )
     headline = found.shown(found.lead.value[at])
     title = f"The {subject} is {headline}"
@@ -103,21 +102,22 @@ def ratio_section(view: View) -> Section:
     clear = np.flatnonzero(signs * (value - 1) > 0)
     what = result.study.traits.words.ratio_of
     title, sentence = (
-        f"No {found.name.lower()} can be told from 1",
-        "Allowing for the number of ratios, each may be 1, or can't be determined.",
+        f"No clear effect on {what}",
+        "Allowing for the number tested, no ratio is clearly above or below 1.",
     )
     if len(clear):
         at = clear[np.abs(np.log(value[clear])).argmax()]
-        row = found.rows[at]
         term = listed[at].term
         whose = (
-            f' of "{view.names.level(result.study.outcome, term.category)}"'
+            f" of {mention(view.names.level(result.study.outcome, term.category))}"
             if term.category
             else ""
         )
-        change, times = effects.change_in(view, term), found.shown(value[at])
+        (change, other), times = effects.change_in(view, term), found.shown(value[at])
         title = f"{change} multiplies {what}{whose} by {times}{listed[at].condition}"
-        sentence = f"Of the clear changes, the largest estimate is for {row.group}, {row.label}: {found.quote(at)}."
+        opening = f"Against {other}, the" if other else "The"
+        sentence = f"{opening} {found.name.lower()} is {found.quote(at)}."
+        sentence += " Of the clear effects, it has the largest estimate." if len(clear) > 1 else ""
     caveats = [f"A ratio of 1 means no change in {what}, and 2 means twice as much.", _NOT_CAUSES]
     if categories := result.design.categories:
         reference = view.names.level(result.study.outcome, categories[0])

@@ -110,7 +110,7 @@ def curves_section(view: View) -> Section:
     return Section(
         "The four price curves",
         title,
-        f"At that price {PERCENT(either)} find it {cheap} or {dear} ({TITLES[view.lead]}).",
+        f"At that price {PERCENT(either)} find it {cheap} or {dear}.",
         chart,
         (_table(view, _evenly(inside, _TABLE_ROWS)),),
         chart_note='The range runs from where "too cheap" meets "not cheap" to where "too '

@@ -12,11 +12,12 @@ from gai_core.errors import counted, listed
 from gai_core.insights.decisions.profiles import points_of
 from gai_core.insights.findings import Finding, lead_method, main_finding
 from gai_core.insights.numerals import percent_level, units_of
-from gai_core.methods import TITLES, in_order
+from gai_core.methods import METHODS, TITLES, in_order
 from gai_core.reports.charts import Estimates, IntervalChart
 from gai_core.reports.content.view import View
+from gai_core.reports.display import term_labels
 from gai_core.reports.document import Detail, Section
-from gai_core.reports.estimates import side_by_side, tabled_methods, uncrowded
+from gai_core.reports.estimates import side_by_side, stabilised_trade, tabled_methods, uncrowded
 from gai_core.reports.tables import P_VALUE, PERCENT, Format, Number, ReportTable
 from gai_core.settings.names import LABELLING, LEARNERS
 from gai_core.settings.study import Study
@@ -24,7 +25,7 @@ from gai_core.version import __version__
 
 _MOST_LEVELS = 12
 _LONGEST_CELL = 2000
-_OF_PREDICTING = ("Who gave a human answer", "Learner", "Safeguard", "Folds and repeated splits")
+_OF_PREDICTING = ("Who gave a human answer", "Learner", "Safeguard", "Cross-validation")
 
 
 def named_counts(counts: Counts, study: Study) -> tuple[tuple[str, int], ...]:
@@ -101,10 +102,20 @@ def estimates_section(
         finding.sentence,
         chart if chart.series else None,
         tuple(tables),
+        tuple(_about_methods(result)),
         is_key=is_key,
         chart_note="A shorter line is a more precise estimate.",
         details=details,
     )
+
+
+def _about_methods(result: Result) -> Iterator[str]:
+    """The methods that appear only here are explained only here."""
+    shown = {method for method in result.methods if result.fit(method).ok}
+    if shown & {"ppi", "ppi++"}:
+        yield "PPI and PPI++ are earlier ways to add AI answers, shown for comparison."
+    if any(METHODS[method].stabilised for method in shown):
+        yield stabilised_trade(result)
 
 
 def _by_attribute(result: Result) -> tuple[Detail, ...]:
@@ -136,28 +147,23 @@ def method_of(result: Result) -> tuple[str, ...]:
     elif result.fit("gai").ok and not result.study.has_ai:
         lines = [
             "People answered for part of the sample. GAI (Generative Augmented Inference) "
-            "predicts the other answers from the covariates, then corrects those predictions by "
-            "their errors on people whom it did not learn from."
+            "predicts the other answers from the covariates, and corrects for its errors."
         ]
     elif result.fit("gai").ok:
         lines = [
             "People answered for part of the sample, and an AI answered for all of it.",
-            "GAI (Generative Augmented Inference) learns from the people how the AI's output "
-            "relates to real answers. It predicts the missing answers, then corrects those "
-            "predictions by their errors on people whom it did not learn from.",
-            "So the AI need not be right. A useful AI narrows the intervals, and a useless one "
-            'leaves them about as wide as "Human only", which ignores the AI.',
+            "GAI (Generative Augmented Inference) uses the AI to predict the missing answers, "
+            "and the people's answers to correct those predictions.",
+            "The AI need not be right. A useful one narrows the intervals, and a useless one "
+            "leaves them about as wide as with people alone.",
         ]
     else:
         lines = ["GAI has no estimate for this study. The caveats say why."]
-    if {"ppi", "ppi++"} & {method for method in result.methods if result.fit(method).ok}:
-        lines.append("PPI and PPI++ are earlier ways to add AI answers, shown for comparison.")
     who = f"Who gave a human answer: {picked[0].lower()}{picked[1:]}."
     return (
         *lines,
-        f"Intervals are built to hold the true value in {level} of studies like this one. They "
-        "cover the luck of the sample, and count each person's answers together. They do not "
-        "cover a wrong model, or a sample that is unlike the market.",
+        f"The {level} intervals allow for sampling error. They do not allow for a wrong model, "
+        "or a sample that is unlike the market.",
         *([] if result.study.is_human_only else [who]),
         *([f"The figures are weighted by {weights}."] if weights else []),
     )
@@ -190,7 +196,7 @@ def settings_table(result: Result, kind: str) -> ReportTable:
         "Learner": LEARNERS[study.learner],
         "Safeguard": "On" if result.estimator.first.blend else "Not used",
         "Methods": "; ".join(TITLES[method] for method in in_order(result.methods)),
-        "Folds and repeated splits": f"{study.folds} folds, {counted(study.repeats, 'split')}",
+        "Cross-validation": f"{study.folds}-fold, run {counted(study.repeats, 'time')}",
         "Confidence": percent_level(study.confidence),
         "Seed": study.seed,
         "Version": f"GAI Workbench {__version__}",
@@ -229,8 +235,9 @@ def _estimates_table(result: Result) -> ReportTable:
     # Rows are found by position, since two display names could spell the same term.
     estimates, missing = result.estimates, "no estimate"
     methods, rows = tabled_methods(result), []
-    for _, together in estimates.groupby(estimates.groupby("method").cumcount()):
-        own, term = together.set_index("method"), together.term.iloc[0]
+    by_term = estimates.groupby(estimates.groupby("method").cumcount())
+    for term, (_, together) in zip(term_labels(result), by_term, strict=True):
+        own = together.set_index("method")
         shown = Format.showing((own.ci_high - own.ci_low) / 2)
         for method in methods:
             row = own.loc[method]
@@ -245,7 +252,7 @@ def _estimates_table(result: Result) -> ReportTable:
                 )
             )
     headers = (
-        "Term",
+        "Figure",
         "Method",
         "Estimate",
         "Standard error",
@@ -254,5 +261,5 @@ def _estimates_table(result: Result) -> ReportTable:
     )
     level = percent_level(result.study.confidence)
     units = f"{units_of(result.study.traits, result.design.terms)}, per unit"
-    caption = f"{'The terms of the model' if result.study.item else units}, with {level} intervals"
+    caption = f"{'The estimates behind the figures' if result.study.item else units}, with {level} intervals"
     return ReportTable(headers, tuple(rows), caption)

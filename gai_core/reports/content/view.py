@@ -24,6 +24,7 @@ from gai_core.insights.decisions.profiles import (
 )
 from gai_core.insights.findings import lead_method, unshrunk
 from gai_core.insights.numerals import percent_level
+from gai_core.insights.phrases import contrasted
 from gai_core.messages import Message
 from gai_core.reports.charts import METHOD_STYLES, SERIES, Estimates, IntervalChart, Row
 from gai_core.reports.display import Names
@@ -34,8 +35,8 @@ from gai_core.settings.presentation import Decisions
 _LONGEST_TITLE = 100
 _MOST_DESCRIBED = 6
 ONE_MODEL = (
-    "These figures come from one model of the whole market, not from each person's own "
-    "utilities, so they can hide groups with opposite tastes."
+    "These figures come from one model of the whole market, so they can hide groups with "
+    "opposite tastes."
 )
 
 
@@ -165,11 +166,16 @@ class View:
         if isinstance(value, str):
             return self.names.level(attribute.name, value)
         if self.price and attribute.name == self.price.name:
-            return self.money(value)
+            return self.money(value) if value else "free"
+        if attribute.is_flag and value in (0, 1):
+            return "yes" if value else "no"
         # Not from 1,000, which would put a comma in a year.
         if abs(value) >= 10_000:
             return f"{value:,.0f}"
         return np.format_float_positional(value, 6, fractional=False, trim="-")
+
+    def at_price(self, price: float) -> str:
+        return f"at {self.money(price)}" if price else "when it is free"
 
     def rows(self, attributes: Sequence[Attribute], referenced: bool) -> tuple[Row, ...]:
         """Each attribute's levels, or the ends of its range, under its name."""
@@ -234,15 +240,18 @@ class Figures:
         return Number(value, self.shown, (low, high))
 
     def quote(self, at: int) -> str:
-        """`41% (GAI, 95% interval 35% to 47%; human only 39%, 30% to 48%)`."""
-        *others, lead = self.by_method
-        value, low, high = map(self.shown, self.lead.at(at))
-        parts = [f"{SERIES[lead]}, {self.view.level} interval {low} to {high}"]
-        for method in others:
-            other = self.number(method, at)
-            own = "{}, {} to {}".format(*map(self.shown, self.by_method[method].at(at)))
-            parts.append(f"{SERIES[method].lower()} {own if other.is_known else other}")
-        return f"{value} ({'; '.join(parts)})"
+        """`41% (95% interval 35% to 47%)`. The chart and the table name the methods."""
+        return f"{self.shown(self.lead.value[at])} {self.interval(at)}"
+
+    def interval(self, at: int) -> str:
+        _, low, high = map(self.shown, self.lead.at(at))
+        return f"({self.view.level} interval {low} to {high})"
+
+    def contrast(self, at: int, other: int) -> tuple[str, str]:
+        """Two levels of one attribute, as the sides of a comparison."""
+        row = self.rows[at]
+        levels = [self.rows[each].label for each in self.places(row.group)]
+        return contrasted(row.group, levels, row.label, self.rows[other].label)
 
     def places(self, group: str) -> list[int]:
         return [at for at, row in enumerate(self.rows) if row.group == group]
@@ -296,6 +305,12 @@ class Figures:
             lines.append((*names[: len(labels)], *cells))
         headers = (*labels, *(SERIES[method] for method in self.by_method))
         return ReportTable(headers, tuple(lines), f"{self.name}, with {self.view.level} intervals")
+
+
+def set_aside(saved: str | None, used: str, role: str) -> list[Alert]:
+    """What to say if the settings name a product that the study lacks."""
+    text = f'"{saved}" was saved as {role}, but there is none of that name. It was set aside.'
+    return [Alert(text)] if saved and saved != used else []
 
 
 def briefest(*titles: str) -> str:

@@ -10,6 +10,7 @@ from gai_core.design.terms import Attribute
 from gai_core.insights.decisions.price import Price, possible_prices
 from gai_core.insights.decisions.profiles import Profile, fixed_in, products_of, profile_of
 from gai_core.interpret import columns
+from gai_core.kinds.items.products import picked_item
 from gai_core.kinds.items.ranking import items_of
 from gai_core.methods import TITLES
 from gai_core.reports.content.view import View
@@ -102,7 +103,7 @@ def _item(view: View) -> None:
         "Item",
         "decisions",
         "item",
-        result.picked_item,
+        picked_item(view),
         options=result.item_names,
         width=320,
         help="The product or question that the figures below are for.",
