@@ -69,7 +69,7 @@ def conjoint(trials: int, workers: int | None) -> pd.DataFrame:
     frame, study = complete("vaccine_conjoint")
     sizes = [10, 20, 30, 40]
     found = backtest(frame, study, sizes=sizes, ai_only=200, trials=trials, workers=workers)
-    print(f"\nAt 50 answers: {found.verdict(10).sentence}")
+    print(f"\nAt 50 answers: {found.verdict(10, 'gai_stabilised').sentence}")
     return found.summary.assign(humans=5 * found.summary.humans)
 
 

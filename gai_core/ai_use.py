@@ -1,4 +1,4 @@
-"""How much of the AI's output GAI used, and what to report where it came out wider."""
+"""How much of the AI's output GAI used, and cautions about its intervals."""
 
 import numpy as np
 
@@ -19,31 +19,25 @@ def share_used(estimator: Estimator) -> float | None:
     return float(np.mean(shares)) if shares else None
 
 
-def ai_use(estimator: Estimator, study: Study) -> Message | None:
+def ai_use(estimator: Estimator, study: Study, helps: bool = False) -> Message | None:
+    """Weight is no proof of use, so the AI is praised only if the saving shows that it `helps`."""
     if not study.ai_columns or (share := share_used(estimator)) is None:
         return None
     if not share:
-        return message(
-            "ai_use",
-            "The AI's output was set aside. It did not help to predict people whom it had not "
-            "learnt from, so GAI gives the human-only result.",
-            share=share,
-        )
-    text = (
-        "GAI uses the AI's output in full, as it held up on people whom it had not learnt from."
-        if share >= 0.995
-        else "GAI gives the AI's output {share:.0%} of its full weight, which is as much as held "
-        "up on people whom it had not learnt from."
-    )
+        text = "The AI's answers were set aside, so GAI gives the human-only result."
+        return message("ai_use", text, share=share)
+    is_full = share >= 0.995
+    weight = "full weight" if is_full else "a weight of {share:.0%}"
+    if not helps:
+        return message("ai_use", f"GAI allowed the AI's answers {weight}.", share=max(share, 0.01))
+    text = f"The AI's answers were {'' if is_full else 'partly '}useful, so they got {weight}."
     used = [each for split in estimator.splits for each in split.predictions.others_used]
     if used and study.ai_prediction and len(study.ai_columns) > 1:
         if not any(used):
-            text += " Only its answer is used: the other columns added nothing, and were set aside."
+            text += " Its other columns added nothing, and were set aside."
         elif all(used):
             text += " The other columns help too."
-        else:
-            text += " The other columns helped in {used} of {folds} folds, and were set aside in the rest."
-    return message("ai_use", text, share=max(share, 0.01), used=sum(used), folds=len(used))
+    return message("ai_use", text, share=max(share, 0.01))
 
 
 def cautions(estimator: Estimator) -> list[Message]:
@@ -54,8 +48,8 @@ def cautions(estimator: Estimator) -> list[Message]:
         return [
             message(
                 "gai_alone",
-                "GAI has an estimate where the human answers alone have none. For those terms it "
-                "rests on the learner more than on people, and its interval may be too narrow.",
+                "GAI has an estimate where the human answers alone have none. That estimate "
+                "rests more on the AI than on people. Its interval may be too narrow.",
             )
         ]
     if (blend := estimator.first.blend) and blend.share and blend.strays:
@@ -74,12 +68,11 @@ def cautions(estimator: Estimator) -> list[Message]:
     text, advice = "GAI's intervals came out {excess:.0%} wider than human-only's. ", ""
     if estimator.options.learns_chances:
         text += (
-            "The safeguard cannot be used when the chances of a human answer are estimated. GAI is "
-            "still the one to report: human-only is biased if those chances are wrong, and GAI "
-            "also has the AI's prediction to guard against that."
+            "GAI is still the one to report. Human-only would be biased if the estimated chances "
+            "of a human answer were wrong."
         )
         advice = "To narrow it, use the default learner and fewer columns of AI output."
     else:
-        text += "Human-only is the one to report."
-        advice = "" if blend else "Or switch the safeguard on, which prevents this."
+        text += "The findings quote GAI, so they err on the side of caution."
+        advice = "" if blend else "Switch the safeguard on, which prevents this."
     return [message("gai_wider", text, excess=width - 1, advice=advice)]

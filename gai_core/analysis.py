@@ -11,6 +11,7 @@ from gai_core.caching import cached_property
 from gai_core.design.build import Counts, Design
 from gai_core.engine.arrays import Floats, Integers
 from gai_core.engine.fit import Fit
+from gai_core.engine.pooled_error import PooledError
 from gai_core.engine.split import Options
 from gai_core.errors import InputError, listed, quoted
 from gai_core.messages import Message, message
@@ -60,6 +61,11 @@ class Result:
     def ai_use(self) -> Message | None:
         """How much of the AI's output the safeguard let GAI use, in plain words."""
         return ai_use(self.estimator, self.study)
+
+    @property
+    def pooled_error(self) -> PooledError | None:
+        """What pooling saves, where findings quote items that are pooled with the AI."""
+        return None
 
     @property
     def notes(self) -> tuple[Message, ...]:

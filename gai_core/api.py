@@ -21,6 +21,7 @@ from gai_core.insights.planner.plan import Plan, plan_with
 from gai_core.insights.saving import OVERALL
 from gai_core.kinds import checked_design, kind_of
 from gai_core.kinds.guess import guess
+from gai_core.reports.display import plain_terms
 from gai_core.settings.study import Study
 from gai_core.tables.next_wave import respelt
 from gai_core.tables.table import Table
@@ -142,7 +143,9 @@ def plan(
     """Plan the next study from this one, for either a wanted `margin` of error or a `budget`.
 
     Costs are per respondent. A margin is half an interval's width in the units of `term`. With no
-    term it is the average over terms, as a share of this study's human-only margin.
+    term it is the average over terms, as a share of this study's human-only margin. For pooled
+    items it is the margin of a human-only study with the same expected error.
     """
-    margins = margins_of(_analysed(frame, study, lazily=True), term)
-    return plan_with(margins, term, human_cost, ai_cost, margin, budget)
+    result = _analysed(frame, study, lazily=True)
+    margins, label = margins_of(result, term), plain_terms(result).get(term, term)
+    return plan_with(margins, term, human_cost, ai_cost, margin, budget, label)

@@ -43,7 +43,6 @@ class Evidence:
     backtest_size: int | None = None
     doubts: Sequence[str] = ()
     left_out: Sequence[str] = ()
-    own_saving: Section | None = None
     basis: Basis | None = None
 
     @classmethod
@@ -55,7 +54,6 @@ class Evidence:
             None if why_no_saving(result) else labels_saved(result),
             Banner(frame, result) if result.study.decisions.banner_columns else None,
             simulated=simulated,
-            own_saving=kind_of(result.settled).own_saving(result),
             basis=Basis(frame, result) if Basis.is_wanted(result) else None,
         )
 
@@ -104,7 +102,7 @@ def assemble(evidence: Evidence) -> Document:
             *basis_notes(view, evidence.basis),
         ),
         warnings=tuple(_warnings(evidence, view)),
-        notes=(*evidence.left_out, *for_client(result.notes)),
+        notes=(*evidence.left_out, *_notes(evidence)),
         checks=_checks_table(evidence.checks),
         settings=study_sections.settings_table(result, kind.about(result.study)),
         every_setting=study_sections.every_setting(result),
@@ -117,17 +115,20 @@ def assemble(evidence: Evidence) -> Document:
 def _labels_saved(evidence: Evidence) -> tuple[Section, ...]:
     if not evidence.result.study.has_ai:
         return ()
-    found, own = evidence.backtest, evidence.own_saving
-    sections = [own] if own else []
-    if evidence.saved or not (own or found):
-        plain = saving_section(evidence.result, evidence.saved)
-        sections.append(
-            replace(plain, title=f"Without pooling: {plain.title}", is_key=False) if own else plain
-        )
+    found = evidence.backtest
+    is_counted = evidence.saved or not found
+    sections = [saving_section(evidence.result, evidence.saved)] if is_counted else []
     if found:
         size = evidence.backtest_size if evidence.backtest_size in found.setup.sizes else None
         sections += backtest_sections(found, size)
     return tuple(sections)
+
+
+def _notes(evidence: Evidence) -> list[str]:
+    """Where there is a saving, what is said of the AI's weight follows its verdict."""
+    if evidence.saved is None:
+        return for_client(evidence.result.notes)
+    return [*for_client(evidence.result.design.notes), *filter(None, [evidence.saved.ai_use])]
 
 
 def _warnings(evidence: Evidence, view: View) -> list[str]:

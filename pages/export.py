@@ -80,7 +80,6 @@ evidence = Evidence(
     doubts=(*needs.unconfirmed_guess(), *needs.open_questions()),
     left_out=needs.table().left_out,
     basis=basis,
-    own_saving=needs.own_saving(result),
     backtest=backtest_view.finished(),
     backtest_size=state.view("backtest size"),
 )

@@ -16,7 +16,7 @@ parts = {
     "Backtest": backtest_view.render,
     "Planner": planner_view.render,
 }
-if not (result.counts.ai_only_answers or needs.own_saving(result)):
+if not (result.counts.ai_only_answers or result.pooled_error):
     # A pilot has no AI-only answers, and so no saving of its own.
     del parts["This study"]
 part = controls.view(

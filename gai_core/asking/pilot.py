@@ -12,6 +12,7 @@ from gai_core.asking.prompts import Prompts
 from gai_core.errors import InputError, counted
 from gai_core.insights.planner.margins import margins_of
 from gai_core.insights.precision import Precision
+from gai_core.insights.saving import pooled_saving
 from gai_core.interpret.asked_columns import ANSWERED, FAILED, NOT_ASKED, companion
 from gai_core.kinds import kind_of
 
@@ -133,7 +134,7 @@ def outlook(prompts: Prompts, filled: Filled) -> Outlook:
     result = analyse(frame.reset_index(drop=True), study)
     others = len(prompts.rest) or SUPPOSED_LIST * len(prompts.pilot)
     found = likely_saving(result, others / (others + len(prompts.pilot)))
-    own = kind_of(study).own_saving(result)
+    own = pooled_saving(result)
     already = f"From the humans' rows alone: {own.sentence}" if own else ""
     return Outlook(*found, result.counts.human_respondents, not prompts.rest, already)
 

@@ -195,10 +195,6 @@ class Kind(ABC):
         """Whether any figure is an amount, and so takes a currency sign."""
         return view.price is not None
 
-    def own_saving(self, result: Result) -> Section | None:
-        """A saving of this kind's own, which is told before plain GAI's."""
-        return None
-
     def checks(self, result: Result) -> list[Check]:
         """Checks of this kind's own, beside those that every study gets."""
         return []

@@ -1,5 +1,7 @@
 """A backtest as charts and as tables for reading."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gai_core.insights import numerals
@@ -102,7 +104,7 @@ def spread_chart(
         if name in (methods or usual_methods(found))
     )
     return IntervalChart(
-        f"The spread of the estimates of {term}",
+        "The spread of the estimates",
         "Median and middle 90% of the estimates. The line is the fit on all human answers",
         tuple(Row(f"{size:,} people") for size in found.setup.sizes),
         series,
@@ -119,9 +121,13 @@ def strongest_term(found: Backtest) -> str:
 
 def split_table(found: Backtest, humans: int | None = None) -> ReportTable:
     """Where the saving comes from: stabilising, the AI, and the placebo."""
-    verdict = found.verdict(humans)
-    roles = {"primary_stabilised": "Stabilising alone", "gai": "The AI alone"}
-    roles |= {"gai_stabilised": "Stabilising and the AI"} | dict.fromkeys(PLACEBOS, "Placebo")
+    # Stabilising is shown beside the others even where findings do not quote it.
+    verdict = found.verdict(
+        humans, "gai_stabilised" if "gai_stabilised" in found.methods else "gai"
+    )
+    roles = {"primary_stabilised": f"{verdict.shrinkage} alone", "gai": "The AI alone"}
+    roles["gai_stabilised"] = f"{verdict.shrinkage} and the AI"
+    roles |= dict.fromkeys(PLACEBOS, "Placebo")
     rows = []
     for name in verdict.steps:
         cut, match = verdict.cut(name), verdict.matches[name]
@@ -138,7 +144,8 @@ def split_table(found: Backtest, humans: int | None = None) -> ReportTable:
         ),
         tuple(rows),
         f"With {verdict.humans:,} people, against the same people alone. The placebo shuffles the "
-        "AI's answers, so whatever it gains is not the AI's.",
+        "AI's answers, so whatever it gains is not the AI's. "
+        f"The findings quote {NAMES[found.lead]}.",
     )
 
 
@@ -185,19 +192,22 @@ def tests_table(found: Backtest, humans: int | None = None) -> ReportTable:
     )
 
 
-def coverage_table(found: Backtest, humans: int | None = None) -> ReportTable:
+def coverage_table(found: Backtest, humans: int | None, labels: Mapping[str, str]) -> ReportTable:
     """Each term's coverage. Stabilised intervals hold on average, and this shows where they don't."""
     humans = humans or found.middle_size
     methods = [name for name in ("primary", "gai", "gai_stabilised") if name in found.methods]
     held = found.by_term[found.by_term.humans == humans].set_index(["term", "method"]).coverage
     rows: Rows = tuple(
-        (term.name, *(Number(held[term.name, name], PERCENT) for name in methods))
+        (
+            labels.get(term.name, term.name),
+            *(Number(held[term.name, name], PERCENT) for name in methods),
+        )
         for term in found.terms
     )
     return ReportTable(
-        ("Term", *(NAMES[name] for name in methods)),
+        ("Estimate", *(NAMES[name] for name in methods)),
         rows,
-        f"How often each term's interval held the value from all the human answers, with "
+        f"How often each estimate's interval held the value from all the human answers, with "
         f"{humans:,} people.",
     )
 

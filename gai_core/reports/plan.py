@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from gai_core.insights.planner.plan import SAFE_SHARE, Plan, money
+from gai_core.insights.planner.plan import SAFE_SHARE, Mix, Plan, money
 from gai_core.insights.saving import OVERALL
 from gai_core.methods import TITLES
 from gai_core.reports.charts import METHOD_STYLES, Curve, CurveChart, Gap, Guide
+from gai_core.reports.savings import POOLED_NAMES
 from gai_core.reports.tables import COUNT, PERCENT, Format, Number, ReportTable
 
 _POINTS = 25
+_NAMES = TITLES | POOLED_NAMES
 
 
 def plan_table(plan: Plan) -> ReportTable:
     mixes = {"Recommended": plan.recommended}
     if plan.safer:
         mixes[f"With {SAFE_SHARE:.0%} people or more"] = plan.safer
-    if plan.recommended.ai_only:
-        mixes["Human only, as precise"] = plan.human_only
+    if plan.recommended.ai_only or plan.pools:
+        mixes["Human only, same margin"] = plan.human_only
     margin = PERCENT if plan.term == OVERALL else Format.showing([plan.recommended.margin / 10])
     cost = COUNT if plan.recommended.cost >= 100 else Format(2)
     return ReportTable(
@@ -32,8 +34,8 @@ def plan_table(plan: Plan) -> ReportTable:
             )
             for name, mix in mixes.items()
         ),
-        "Margins are those of plain GAI, for a study with the same questions and the same AI. The "
-        "cost includes having the AI answer the people's questions too.",
+        "For a study with the same questions and the same AI. The cost includes having the AI "
+        "answer the people's questions too.",
     )
 
 
@@ -42,13 +44,17 @@ def cost_chart(plan: Plan) -> CurveChart:
     market, mix, alone = plan.market, plan.recommended, plan.human_only
     least = max(market.margins.fewest, mix.cost / market.human_cost / 2)
     people = np.union1d(np.geomspace(least, 1.6 * alone.humans, _POINTS).round(), [alone.humans])
-    lines = {"primary": ([market.mix(int(count)) for count in people], alone)}
+    unaided = [Mix(int(n), 0, n * market.human_cost, market.margins.human_only(n)) for n in people]
+    lines = {"primary": (unaided, alone)}
+    if plan.pools and not mix.ai_only:
+        counts = np.union1d(people, [mix.humans])
+        lines["primary_stabilised"] = ([market.mix(int(count)) for count in counts], mix)
     if mix.ai_only:
         mixes = [market.best(count * market.human_cost) for count in people]
-        lines["gai"] = (sorted([*mixes, mix], key=lambda each: each.cost), mix)
+        lines[_method(plan)] = (sorted([*mixes, mix], key=lambda each: each.cost), mix)
     curves = tuple(
         Curve(
-            f"{TITLES[name]}, at the best mix" if marked.ai_only else TITLES[name],
+            f"{_NAMES[name]}, at the best mix" if marked.ai_only else _NAMES[name],
             METHOD_STYLES[name],
             [each.cost for each in line],
             [each.margin for each in line],
@@ -62,7 +68,7 @@ def cost_chart(plan: Plan) -> CurveChart:
         "Cost of the study",
         _margin_title(plan),
         curves,
-        gaps=(gap,) if mix.ai_only else (),
+        gaps=(gap,) if plan.money_saved > 0 else (),
         percent=plan.term == OVERALL,
     )
 
@@ -74,8 +80,8 @@ def ai_chart(plan: Plan) -> CurveChart:
     counts = np.union1d((1 + reach * np.linspace(0, 1, 2 * _POINTS) ** 3).round(), [mix.ai_only])
     margins = plan.market.margins.margin(mix.humans, mix.humans + counts)
     curve = Curve(
-        f"{TITLES['gai']} with {mix.humans:,} people",
-        METHOD_STYLES["gai"],
+        f"{_NAMES[_method(plan)]} with {mix.humans:,} people",
+        METHOD_STYLES[_method(plan)],
         counts.tolist(),
         margins.tolist(),
         marked=[mix.ai_only],
@@ -90,7 +96,11 @@ def ai_chart(plan: Plan) -> CurveChart:
     )
 
 
+def _method(plan: Plan) -> str:
+    return "gai_stabilised" if plan.pools else "gai"
+
+
 def _margin_title(plan: Plan) -> str:
     if plan.term == OVERALL:
         return "Margin of error (human only today = 100%)"
-    return f"Margin of error on {plan.term}"
+    return f"Margin of error on {plan.label or plan.term}"

@@ -1,13 +1,10 @@
 """What a page needs from earlier steps. If it is missing, the page says so, links to it and stops."""
 
-from functools import partial
-
 import streamlit as st
 
 from gai_core import InputError, Result
 from gai_core.insights import checks as checking
 from gai_core.insights.saving import LabelsSaved, labels_saved, why_no_saving
-from gai_core.reports.document import Section
 from gai_core.tables.table import Table
 from pages.widgets import show, state, steps
 
@@ -69,13 +66,8 @@ def saving(result: Result) -> LabelsSaved | None:
     if why_no_saving(result):
         return None
     with st.spinner("Working out what the AI saved"):
-        return state.from_fit("labels saved", lambda: labels_saved(result), result.study.confidence)
-
-
-def own_saving(result: Result) -> Section | None:
-    with st.spinner("Working out what pooling saved"):
-        work = partial(state.kind().own_saving, result)
-        return state.from_fit("own saving", work, result.study.confidence)
+        inputs = (result.study.confidence, bool(result.pooled_error))
+        return state.from_fit("labels saved", lambda: labels_saved(result), inputs)
 
 
 def sampling_checks(result: Result) -> tuple[checking.Check, ...]:
@@ -84,7 +76,11 @@ def sampling_checks(result: Result) -> tuple[checking.Check, ...]:
 
 def checks(result: Result) -> tuple[checking.Check, ...]:
     with show.progress_bar() as progress:
-        slower = state.from_fit("model checks", lambda: checking.model_checks(result, progress))
+        # Some checks follow the saving's verdict.
+        verdict = (result.study.confidence, bool(result.pooled_error))
+        slower = state.from_fit(
+            "model checks", lambda: checking.model_checks(result, progress), verdict
+        )
     inputs = (result.study.decisions, result.study.confidence)
     own = state.from_fit("own checks", lambda: state.kind().checks(result), inputs)
     return (*sampling_checks(result), *slower, *own)

@@ -17,6 +17,7 @@ from gai_core.engine.by_item import ItemModel
 from gai_core.engine.families import LOGISTIC
 from gai_core.engine.model import Model
 from gai_core.insights.backtest import measures, trials
+from gai_core.insights.saving import labels_saved
 from gai_core.kinds import kind_of
 from gai_core.kinds.items import products, ranking, saving
 from gai_core.kinds.items.curves import Curves
@@ -199,7 +200,7 @@ def test_a_useless_ai_gives_pooling_alone_and_no_credit():
     assert_allclose(
         result.fit("gai_stabilised").beta, result.fit("primary_stabilised").beta, atol=0.02
     )
-    assert "can't be told from zero" in kind_of(RATED).own_saving(result).sentence
+    assert "can't be told from zero" in labels_saved(result).overall.sentence
 
 
 @pytest.mark.simulation
@@ -213,7 +214,7 @@ def test_the_saving_shown_is_that_of_the_errors():
         errors.append([((items(result, m).estimate - truth) ** 2).mean() for m in methods])
     alone, pooled = np.mean(errors, axis=0)
     assert np.mean(shown) == pytest.approx(1 - pooled / alone, abs=0.08)
-    section = kind_of(RATED).own_saving(result)
+    section = labels_saved(result).overall
     assert section.title == f"Pooling and the AI save about {shown[-1]:.0%} of the human answers"
 
 

@@ -40,6 +40,7 @@ class Backtest:
     fits: Floats = field(repr=False)
     cautions: tuple[str, ...] = field(repr=False)
     c: float = 1.0
+    pools: bool = field(default=False, repr=False)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -113,10 +114,17 @@ class Backtest:
         error = self.curve(method, measure)[0][self._position(humans)]
         return Match.on_curve(humans, error, self.setup.sizes, self.curve("primary", measure)[0])
 
-    def verdict(self, humans: int | None = None) -> Verdict:
+    @property
+    def lead(self) -> str:
+        """The method that the study's findings quote."""
+        is_shown = not self.study.methods or "gai_stabilised" in self.study.methods
+        shrinks = is_shown if self.pools else self.study.decisions.method == "gai_stabilised"
+        return "gai_stabilised" if shrinks and "gai_stabilised" in self.methods else "gai"
+
+    def verdict(self, humans: int | None = None, method: str | None = None) -> Verdict:
+        """For "gai" or "gai_stabilised", and by default for the one that findings quote."""
         humans = self.middle_size if humans is None else humans
-        at = self._position(humans)
-        method = "gai_stabilised" if "gai_stabilised" in self.methods else "gai"
+        at, method = self._position(humans), method or self.lead
         return Verdict(
             humans,
             method,
@@ -124,6 +132,7 @@ class Backtest:
             {name: self.match(name, humans) for name in self.methods},
             self.per_trial["coverage"][at, :, self.methods.index(method)],
             self.study.confidence,
+            "Pooling" if self.pools else "Stabilising",
         )
 
     def _position(self, humans: int) -> int:
@@ -165,6 +174,7 @@ def run_backtest(
             np.reshape(fits[: trials * sizes], (trials, sizes, *fits[0].shape)).swapaxes(0, 1),
             cautions(result),
             c,
+            result.estimator.pools,
         )
 
     # Sizes take turns, so that the pace so far predicts the time left.

@@ -79,6 +79,7 @@ def from_bytes(content: bytes, result: Result, sources: Sources) -> Backtest | N
                 len(setup.sizes), setup.trials, len(methods), 3, d
             ),
             tuple(map(str, about["cautions"])),
+            pools=result.estimator.pools,
         )
     except (InputError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(

@@ -92,9 +92,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The backtest at one number of `humans`, for the `method` that Results leads with.
+    """The backtest at one number of `humans`, for the `method` that findings quote.
 
     `errors` and `coverage` are per trial (trials,). `matches` has an entry for every method.
+    `shrinkage` is what this kind of study calls it.
     """
 
     humans: int
@@ -103,6 +104,7 @@ class Verdict:
     matches: Mapping[str, Match]
     coverage: Floats
     confidence: float
+    shrinkage: str = "Stabilising"
 
     @property
     def shrinks(self) -> bool:
@@ -147,9 +149,9 @@ class Verdict:
         )
         verb = "save" if match.share >= 0.005 else "cut"
         if self.shrinks and self.ai_helps:
-            return f"Stabilising and the AI together {verb} {gain}"
+            return f"{self.shrinkage} and the AI together {verb} {gain}"
         if self.shrinks and self.cut("primary_stabilised").is_clear:
-            return f"Stabilising, not the AI, {verb}s {gain}"
+            return f"{self.shrinkage}, not the AI, {verb}s {gain}"
         if self.ai_helps:
             return f"The AI {verb}s {gain}"
         return f"GAI {verb}s {gain}, but the AI's part is unclear"
@@ -175,7 +177,7 @@ class Verdict:
                 "so their errors cannot be compared."
             )
         who = f"In a backtest on this data, {self.humans:,} people plus the AI"
-        who += ", with stabilised estimates," if self.shrinks else ""
+        who += f", with {self.shrinkage.lower()}," if self.shrinks else ""
         if total.is_loss:
             return f"{who} had {-total.share:.0%} more error than the same people alone."
         if not self.saves:
@@ -183,23 +185,23 @@ class Verdict:
         lower = f"{total.share:.0%} less error than the same people alone"
         if match.share < 0.005:
             return f"{who} had {lower}. A larger size must be run to put that in people."
-        return f"{who} were as accurate as {match.people} people alone, with {lower}."
+        return f"{who} were as accurate as {match.people} people alone. They had {lower}."
 
     def _source(self) -> str:
         if not self.saves:
             return ""
-        total, placebo = self.cut(self.method).share, self.cut(f"{self.method}_shuffled").share
-        shuffled = f"with its answers shuffled, the error is {_change(placebo)}"
+        placebo = self.cut(f"{self.method}_shuffled").share
+        shuffled = f"With its answers shuffled, the error is {_change(placebo)}."
         if not self.shrinks:
             whose = "comes from" if self.ai_helps else "cannot be put down to"
-            return f"The gain {whose} the AI: {shuffled}."
+            return f"The gain {whose} the AI. {shuffled}"
         alone = self.cut("primary_stabilised").share
-        start = f"Stabilising alone, with no AI, makes the error {_change(alone)}"
+        start = f"{self.shrinkage} with no AI makes the error {_change(alone)}."
         if self.ai_helps:
-            return f"{start}, and the AI takes that to {_change(total)} ({shuffled})."
+            return f"{start} The rest comes from the AI."
         if self.added_by_ai.is_loss:
-            return f"{start}, so it does better without the AI ({shuffled})."
-        return f"{start}. Beyond that, the AI adds nothing measurable ({shuffled})."
+            return f"{start} So it does better without the AI."
+        return f"{start} Beyond that, the AI adds nothing measurable."
 
     def _intervals(self) -> str:
         held, error = mean_and_error(self.coverage)
@@ -208,7 +210,7 @@ class Verdict:
             f"answers {held:.0%} of the time"
         )
         if held + _SURE * error < self.confidence - _COVERAGE_SLACK:
-            return f"{text}, which is too rarely: do not rely on them at this size."
+            return f"{text}. That is too rarely: do not rely on them at this size."
         return f"{text}."
 
 

@@ -25,8 +25,9 @@ def model_checks(result: Result, progress: Progress = no_progress) -> tuple[Chec
         progress(0, "Checking what the AI adds")
         blind = without_ai(result)
         checks += [check(result, blind.predictions.g) for check in (ai_quality, leakage)]
-        if not why_no_saving(result):
-            checks.append(gain_sources(result, blind))
+        # Pooled items have their gain split by source under Labels saved.
+        if not (why_no_saving(result) or result.pooled_error):
+            checks += filter(None, [gain_sources(result, blind)])
     if has_estimate:
         checks.append(split_stability(result, progress))
     return tuple(checks)

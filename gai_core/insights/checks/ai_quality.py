@@ -11,6 +11,7 @@ from gai_core.engine.sample import Features, Sample
 from gai_core.engine.split import Split
 from gai_core.insights.checks.check import Check
 from gai_core.insights.numerals import number
+from gai_core.insights.saving import ai_helps
 
 _CLEAR = 2.0
 _SUSPICIOUS_GAIN = 0.85
@@ -36,21 +37,23 @@ def ai_quality(result: Result, baseline: Floats) -> Check:
     gain = gains.sum() / (alone.sum() or 1)
     helps = bool(gains.sum() > _CLEAR * gains.std(ddof=1) * np.sqrt(len(gains)))
     sentences: list[str] = []
-    rows = [("Held-out error, covariates alone = 100%", f"{1 - gain:.1%}", "")]
+    rows = [("Hold-out error (with no AI = 100%)", f"{1 - gain:.1%}", "")]
     if sample.ai.prediction is not None:
         sentences, compared = _against_humans(result)
         rows += compared
-    sentences.append(
-        f"Its output cuts the prediction error by {gain:.0%} beyond the covariates alone."
-        if helps
-        else "Its output adds nothing clear beyond the covariates alone."
-    )
+    passed = helps or ai_helps(result)
+    if helps:
+        sentences.append(f"It cuts the error in predicting a person's answer by {gain:.0%}.")
+    elif not passed:
+        sentences.append("It is no clear help in predicting a person's answer.")
+    if result.pooled_error and ai_helps(result):
+        sentences.append("It ranks the items enough like people do for pooling to gain from it.")
     return Check(
         "How good is the AI?",
-        helps,
+        passed,
         " ".join(sentences),
-        "The estimates stay valid, but expect little saving. Tell the AI more about each "
-        "respondent, or ask it for a probability.",
+        "The estimates stay valid. For a larger saving, tell the AI more about each respondent, "
+        "or ask it for a probability.",
         pd.DataFrame(rows, columns=["Measure", "AI", "People"]),
     )
 
@@ -67,8 +70,8 @@ def leakage(result: Result, baseline: Floats) -> Check:
     return Check(
         "Does the AI predict suspiciously well?",
         plausible,
-        f"{'No. ' if plausible else ''}It explains {best:.0%} of what the covariates leave unexplained"
-        + ("." if plausible else ", which is more than an AI usually knows about people."),
+        f"{'No. ' if plausible else ''}It explains {best:.0%} of what the model leaves unexplained"
+        + ("." if plausible else ". That is more than an AI usually knows about people."),
         "Make sure that the AI never saw the human answers, in its prompt or its training. If it "
         "did, GAI carries the AI's bias with intervals that are too narrow: use human-only.",
         pd.DataFrame(
@@ -97,7 +100,8 @@ def _against_humans(result: Result) -> tuple[list[str], list[tuple[str, str, str
     if not both.any():
         return [], []
     y, f = humans.y[both], humans.ai.prediction[both]
-    is_share = humans.model.family.is_share
+    # Items are fitted as averages, whatever the answer is.
+    is_share = humans.model.family.is_share or result.study.traits.is_share
     written = "{:.0%}".format if is_share else number
     if not is_share:
         correlation = np.corrcoef(y[:, 0], f[:, 0])[0, 1] if f.std() and y.std() else 0.0

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from gai_core.analysis import Result
-from gai_core.design.terms import traits_in
+from gai_core.design.terms import Term, traits_in
 from gai_core.engine.arrays import Flags, Floats, group_starts
 from gai_core.engine.chances import per_pick
 from gai_core.insights.checks.check import Check, Mend
@@ -70,11 +70,7 @@ def _named_traits(result: Result) -> tuple[Floats, list[str]]:
     elif result.design.categories:
         terms = tuple(term for term in terms if term.category == terms[0].category)
         X = X[:, 1:2, : len(terms)]
-    names = [
-        f'"{term.name.removeprefix(f"{term.category}: ")}"'
-        for term in terms
-        for _ in range(X.shape[1])
-    ]
+    names = [_named(term) for term in terms for _ in range(X.shape[1])]
     blocks = [X.reshape(n, -1, order="F"), ai.own.reshape(n, -1, order="F"), ai.shared]
     if result.study.traits.in_tasks:
         traits = traits_in(terms, result.design.units.products)
@@ -84,6 +80,13 @@ def _named_traits(result: Result) -> tuple[Floats, list[str]]:
         blocks += [sample.model.scores(ai.own[:, :, 0])] if ai.own.shape[2] else []
     table = np.hstack(blocks)
     return table, names + ["the AI's output"] * (table.shape[1] - len(names))
+
+
+def _named(term: Term) -> str:
+    if term.attribute is None or term.level is None or term.factors:
+        parts = map(_named, term.factors)
+        return " with ".join(parts) or f'"{term.name.removeprefix(f"{term.category}: ")}"'
+    return f'"{term.attribute.name}" ({term.level})'
 
 
 def _p_value(table: Floats, human: Flags, seed: int) -> float:

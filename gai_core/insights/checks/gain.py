@@ -24,25 +24,24 @@ def decompose(result: Result, blind: Split) -> tuple[float, float, float]:
     return perfect, shape, full - shape
 
 
-def gain_sources(result: Result, blind: Split) -> Check:
+def gain_sources(result: Result, blind: Split) -> Check | None:
+    """None where there is no gain to trace, which the saving itself says."""
     room, shape, information = decompose(result, blind)
     total, advice = shape + information, ""
-    summary = (
-        f"The larger sample leaves room to save up to {room:.0%}. A better shape for the covariates "
-        f"gives {shape:z.0%}, and the AI's extra information {information:z.0%}."
-    )
     if total < _WORTH_NAMING:
-        summary = f"There is little or no gain. {summary}"
-        advice = "The human-only estimates are about as good. Labels saved says what would help."
-    elif shape > information:
-        advice = (
-            "Most of the gain comes from the learner's flexible use of the covariates, and would be "
-            "there without the AI. Don't credit the AI with it."
-        )
+        return None
+    summary = (
+        f"The AI's information saves {information:z.0%} of the human answers. "
+        f"A perfect AI would save {room:.0%}."
+    )
+    if abs(shape) >= 0.005:
+        summary += f" A more flexible fit, with no AI, saves {shape:.0%}."
+    if shape > information:
+        advice = "Most of the gain would be there without the AI. Don't credit the AI with it."
     sources = {
-        "The larger sample: the most that could be saved": room,
-        "A better shape for the covariates (none under the default learner)": shape,
-        "The AI's extra information": information,
+        "The most that a perfect AI could save": room,
+        "A more flexible fit, with no AI": shape,
+        "The AI's information": information,
         "Saved in all": total,
     }
     details = pd.DataFrame(

@@ -1,4 +1,4 @@
-"""Does the result depend on the split into folds?"""
+"""Does the result depend on the random split for cross-validation?"""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from gai_core.engine.recipes import gai
 from gai_core.engine.split import Split
 from gai_core.insights.checks.check import Check, Mend
 
-QUESTION = "Does the result depend on the split into folds?"
+QUESTION = "Does the result depend on the random split for cross-validation?"
 SUGGESTED_REPEATS = 10
 # At half a standard error, counting the spread would widen an interval by 12%.
 _TOO_MUCH = 0.5
@@ -27,14 +27,14 @@ def split_stability(result: Result, progress: Progress) -> Check:
     spread = betas.std(axis=0, ddof=min(1, len(betas) - 1)) / np.where(errors > 0, errors, np.inf)
     details = pd.DataFrame(
         {
-            "Term": result.terms,
+            "Estimate": result.terms,
             "Spread between splits, in standard errors": [f"{v:.2f}" for v in spread],
         }
     )
     if failed := len(fits) - len(betas):
         summary = f"Yes. GAI has no estimate under {failed} of {len(fits)} splits."
         return Check(
-            QUESTION, False, summary, "Use fewer terms, or collect more human answers.", details
+            QUESTION, False, summary, "Use a simpler model, or collect more human answers.", details
         )
     counted = study.repeats > 1
     passed = counted or bool(spread.max() < _TOO_MUCH)

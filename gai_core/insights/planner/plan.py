@@ -1,7 +1,7 @@
 """The cheapest mix for a margin of error, or the best margin for a budget."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from numbers import Real
 
@@ -11,7 +11,7 @@ from gai_core.design.estimable import FEW_RESPONDENTS
 from gai_core.engine.arrays import Floats
 from gai_core.errors import InputError
 from gai_core.insights import numerals
-from gai_core.insights.planner.margins import MOST_PEOPLE, Margins
+from gai_core.insights.planner.margins import MOST_PEOPLE, Margins, PooledMargins
 from gai_core.insights.saving import OVERALL
 
 SAFE_SHARE = 0.2
@@ -52,9 +52,14 @@ class Market:
     def alone(self, margin: float) -> Mix:
         return self.mix(self.margins.humans_alone_for(margin))
 
+    def human_only(self, margin: float) -> Mix:
+        """With no AI and no pooling: what savings are counted against."""
+        humans = self.margins.humans_alone_for(margin, unpooled=True)
+        return Mix(humans, 0, self.human_cost * humans, self.margins.human_only(humans))
+
     def cheapest(self, margin: float, least_share: float = 1 / _MOST_AI_PER_HUMAN) -> Mix:
         alone = self.alone(margin)
-        if self.margins.left >= self.margins.alone:
+        if not self.margins.ai_can_help:
             return alone
         humans = self.margins.candidates(alone.humans)
         everyone = self.margins.everyone_for(humans, margin)
@@ -84,6 +89,7 @@ class Plan:
     """The `recommended` mix, and the `human_only` study that reaches the same margin.
 
     `safer` is the best mix with a human share of 20%, if the recommended one is far below that.
+    `label` is what sentences call the `term`.
     """
 
     term: str
@@ -91,6 +97,11 @@ class Plan:
     human_only: Mix
     safer: Mix | None
     market: Market = field(repr=False)
+    label: str = field(default="", repr=False)
+
+    @property
+    def pools(self) -> bool:
+        return isinstance(self.market.margins, PooledMargins)
 
     @property
     def money_saved(self) -> float:
@@ -112,11 +123,15 @@ class Plan:
     def sentence(self) -> str:
         mix, alone = self.recommended, self.human_only
         start = f"That costs {money(mix.cost)}, for a margin of error of {self.margin_text(mix)}."
-        if mix.ai_only:
-            return (
-                f"{start} People alone would take {alone.humans:,} and cost {money(alone.cost)}, so "
-                f"the AI saves {money(self.money_saved)} ({self.money_saved / alone.cost:.0%})."
+        if mix.ai_only or (self.pools and self.money_saved > 0):
+            who = "The AI saves" if not self.pools else "Pooling saves"
+            who = "Pooling and the AI save" if self.pools and mix.ai_only else who
+            start += (
+                f" People alone would take {alone.humans:,} and cost {money(alone.cost)}. "
+                f"{who} {money(self.money_saved)} ({self.money_saved / alone.cost:.0%})."
             )
+        if mix.ai_only:
+            return start
         if not self.market.margins.gain_is_clear:
             return f"{start} The AI adds no precision that can be told from chance."
         return (
@@ -129,13 +144,18 @@ class Plan:
             return ""
         return (
             f"With {self.recommended.humans:,} people, more AI stops helping at about "
-            f"{float(f'{self.enough_ai:.2g}'):,.0f} AI-only respondents: beyond that, no number "
-            f"of them narrows the margin by another {_PLATEAU:.0%}."
+            f"{float(f'{self.enough_ai:.2g}'):,.0f} AI-only respondents."
         )
 
     @property
     def warnings(self) -> tuple[str, ...]:
         mix, margins, found = self.recommended, self.market.margins, []
+        if isinstance(margins, PooledMargins):
+            shown = replace(mix, margin=margins.interval(mix.humans, mix.humans + mix.ai_only))
+            found.append(
+                "This margin is for the expected error of pooled items, on average over them. The "
+                f"intervals that the study shows will be wider: about {self.margin_text(shown)}."
+            )
         if self.safer:
             found.append(
                 f"People would be only {mix.human_share:.1%} of this study, far below the "
@@ -159,7 +179,7 @@ class Plan:
     def margin_text(self, mix: Mix) -> str:
         if self.term == OVERALL:
             return f"{mix.margin:.0%} of today's human-only margin"
-        return f"±{numerals.number(mix.margin)} on {self.term}"
+        return f"±{numerals.number(mix.margin)} on {self.label or self.term}"
 
 
 def money(amount: float) -> str:
@@ -174,6 +194,7 @@ def plan_with(
     ai_cost: float,
     margin: float | None = None,
     budget: float | None = None,
+    label: str = "",
 ) -> Plan:
     """`plan`, for margins that are already worked out."""
     market = Market(
@@ -194,8 +215,10 @@ def plan_with(
     alone = no_ai if budget is None or not mix.ai_only else market.alone(mix.margin)
     if not margins.gain_is_clear and mix.cost > (1 - _WORTH_A_GAMBLE) * alone.cost:
         mix = alone = no_ai
+    if isinstance(margins, PooledMargins):
+        alone = market.human_only(goal if budget is None else mix.margin)
     safer = search(goal, SAFE_SHARE) if mix.human_share < _FAR_BELOW_SAFE else None
-    return Plan(term, mix, alone, safer, market)
+    return Plan(term, mix, alone, safer, market, label)
 
 
 def _amount(value: object, what: str, may_be_zero: bool = False) -> float:

@@ -15,7 +15,7 @@ from gai_core.insights.checks import Check
 from gai_core.insights.findings import Finding
 from gai_core.kinds import item_sections
 from gai_core.kinds.clues import Clues
-from gai_core.kinds.items import products, ranking, recognition, saving
+from gai_core.kinds.items import products, ranking, recognition
 from gai_core.kinds.items.asking import ItemQuestioning
 from gai_core.kinds.items.curves import PRICE_FORMS
 from gai_core.kinds.items.design import ItemDesign, item_design, price_of_items, within_items
@@ -26,7 +26,6 @@ from gai_core.kinds.kind import RESPONDENT, Kind, Part, Role
 from gai_core.messages import Remarks
 from gai_core.reports.charts import IntervalChart
 from gai_core.reports.content.view import Measure, View
-from gai_core.reports.document import Section
 from gai_core.settings.study import Study
 
 
@@ -114,9 +113,6 @@ class ManyItems(Kind):
 
     def has_money(self, view: View) -> bool:
         return ranking.items_of(view).design.price is not None
-
-    def own_saving(self, result: Result) -> Section | None:
-        return saving.section(ranking.items_of(View(result)))
 
     def checks(self, result: Result) -> list[Check]:
         return products.checks(result)

@@ -8,9 +8,11 @@ from scipy.special import ndtri
 from gai_core.caching import cached_property
 from gai_core.engine.arrays import Flags, Floats
 from gai_core.engine.fit import Fit
+from gai_core.engine.pooled_error import PooledError
 from gai_core.errors import quoted
 from gai_core.insights.decisions.intervals import Interval
 from gai_core.kinds.item_result import RankedResult
+from gai_core.kinds.items import saving
 from gai_core.kinds.items.design import ItemDesign
 from gai_core.kinds.items.estimator import ItemEstimator
 from gai_core.messages import Message, message
@@ -98,14 +100,23 @@ class ItemsResult(RankedResult):
             "misstate such an item, so quote its human-only figure.",
             items=quoted(odd),
         )
-        return (*super().caveats, *([flag] if len(odd) else []))
+        # Plain GAI's width says nothing of the pooled estimates that findings quote.
+        kept = (c for c in super().caveats if c.code != "gai_wider" or not self._pools(self.lead))
+        return (*kept, *([flag] if len(odd) else []))
+
+    @cached_property
+    def pooled_error(self) -> PooledError | None:
+        if self.lead != "gai_stabilised" or not self._pools(self.lead):
+            return None
+        return (
+            saving.pooled_error(self) if self.fit("primary").ok and not self.fits_exactly else None
+        )
 
     @property
     def ai_use(self) -> Message | None:
-        text = "Item by item: {plain} Pooling also leans on how the AI ranks the items, as far as people agree."
-        if (plain := super().ai_use) is None or not self._pools("gai_stabilised"):
-            return plain
-        return message("ai_use", text, plain=plain)
+        if self.lead != "gai_stabilised" or not self._pools(self.lead):
+            return super().ai_use
+        return message("ai_use", "Pooling follows the AI's ranking as far as people agree with it.")
 
     def _pools(self, name: str) -> bool:
         method = METHODS[name]

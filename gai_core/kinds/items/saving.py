@@ -2,21 +2,19 @@
 
 import numpy as np
 
+from gai_core.analysis import Result
 from gai_core.engine.arrays import Floats
-from gai_core.kinds.items.result import ItemsResult
-from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
-from gai_core.reports.document import Section
-from gai_core.reports.tables import PERCENT, Number, ReportTable
-
-_STEPS = {"primary_stabilised": "Pooling alone, with no AI", "gai_stabilised": "Pooling and the AI"}
+from gai_core.engine.pooled_error import PooledError
+from gai_core.kinds.items.estimator import ItemEstimator, averages, item_model
 
 
-def figures(result: ItemsResult) -> Floats:
+def figures(result: Result) -> Floats:
     """The saving, its low end and its high end (3, 3): by pooling, with the AI too, and the AI's part.
 
     The saving is in the estimates' expected squared error. Its range comes from how uncertain the
     items' own spread is. The AI's part has the range of the spread that its pattern leaves.
     """
+    assert isinstance(result.estimator, ItemEstimator)
     alone = result.fit("primary").covariance.diagonal()
     # Variance that was only added as a precaution is no error for pooling to save.
     real = 1 - result.estimator.shortfall / alone
@@ -31,50 +29,24 @@ def figures(result: ItemsResult) -> Floats:
     return np.array([[pooled, both, both - pooled], *ends.T])
 
 
-def section(result: ItemsResult) -> Section | None:
-    if result.pooling != "gai_stabilised" or not all(result.fit(name).ok for name in _STEPS):
-        return None
-    if result.fits_exactly:
-        return None
-    (saved, low, high), people = figures(result), result.counts.human_respondents
-    pooled, both = map(PERCENT, saved[:2])
-    alike = f"these {people:,} people are as accurate as about {people / (1 - saved[1]):,.0f} alone"
-    points = f"{100 * saved[2]:z.0f} points (range {100 * low[2]:z.0f} to {100 * high[2]:z.0f})"
-    title = f"Pooling and the AI save about {both} of the human answers"
-    if not saved[1] >= 0.005:
-        title = "Pooling the items saves nothing here"
-    elif not low[1] > 0:
-        title = "The saving from pooling can't be told from zero"
-    elif not low[2] > 0:
-        title = f"Pooling saves about {both}, but the AI's part is unclear"
-    sentence = (
-        f"With the items pooled, {alike}, a saving of {both}. Pooling with no AI saves {pooled}. "
+def pooled_error(result: Result) -> PooledError:
+    estimator = result.estimator
+    assert isinstance(estimator, ItemEstimator)
+    alone = result.fit("primary")
+    return PooledError(
+        figures(result),
+        float(result.variance_ratio(estimator.direct(True)).mean()),
+        float(np.sqrt(result.variance_ratio("gai_stabilised")).mean()),
+        float(np.mean(alone.covariance / np.outer(alone.std_error, alone.std_error))),
+        _pattern_noise(estimator),
     )
-    sentence += f"The AI adds {points}" + (
-        "." if low[2] > 0 else ", which can't be told from zero."
-    )
-    labels = (*_STEPS.values(), "The AI's part")
-    numbers = [Number(v, PERCENT, (a, b)) for v, a, b in zip(saved, low, high, strict=True)]
-    series = Estimates(
-        "Saved",
-        METHOD_STYLES[result.pooling],
-        *(each.tolist() for each in (saved, low, high)),
-        texts=[*map(str, numbers)],
-    )
-    width = np.sqrt(result.variance_ratio(result.pooling)).mean()
-    axis = "Share of the human answers saved, with its range"
-    return Section(
-        "Labels saved by pooling",
-        title,
-        sentence,
-        IntervalChart(title, axis, tuple(map(Row, labels)), (series,), percent=True, bars=True),
-        (ReportTable(("Source", "Saved"), tuple(zip(labels, numbers, strict=True)), axis),),
-        (
-            "This is the saving in expected squared error, on average over the items. A backtest "
-            "measures it.",
-            f"The pooled intervals are {PERCENT(width)} as wide as human only's, since each must "
-            "hold even for an item unlike the rest.",
-        ),
-        both if low[1] > 0 else "",
-        is_key=True,
-    )
+
+
+def _pattern_noise(estimator: ItemEstimator) -> float:
+    sample, model, ai = estimator.sample, item_model(estimator.sample), estimator.consensus
+    pattern = averages(sample, ai[:, None])[:, 0]
+    gaps = (sample.weights * (ai - pattern[model.item]))[:, None]
+    errors = model.summed_scores(gaps, sample.respondent) / model.per_item(sample.weights)
+    # What moves all the items alike leaves the pattern as it is.
+    noise = errors.var(axis=1, ddof=1).sum()
+    return float(noise / max(pattern.var(ddof=1), noise, 1e-100))

@@ -17,7 +17,7 @@ def mape_constant() -> float:
     return state.view(_C, _MAPE_C)
 
 
-def render(found: Backtest) -> None:
+def render(found: Backtest, labels: dict[str, str]) -> None:
     headline = st.container()
     with st.container(horizontal=True):
         humans = controls.view(
@@ -71,17 +71,17 @@ def render(found: Backtest) -> None:
     st.caption(show.plain(reports.description(found)))
     st.subheader("Where the saving comes from", anchor=False)
     _table(reports.split_table(found, humans))
-    _details(found, humans)
-    _spread(found, picked)
+    _details(found, humans, labels)
+    _spread(found, picked, labels)
 
 
-def _details(found: Backtest, humans: int) -> None:
+def _details(found: Backtest, humans: int, labels: dict[str, str]) -> None:
     st.subheader("Every method", anchor=False)
     _table(reports.measures_table(found, humans))
     with st.expander("Paired t-tests against GAI"):
         _table(reports.tests_table(found, humans))
-    with st.expander("Coverage, term by term"):
-        _table(reports.coverage_table(found, humans))
+    with st.expander("Coverage of each estimate"):
+        _table(reports.coverage_table(found, humans, labels))
     st.download_button(
         "Download every size as CSV",
         as_csv(found.summary).encode("utf-8-sig"),
@@ -92,7 +92,7 @@ def _details(found: Backtest, humans: int) -> None:
     )
 
 
-def _spread(found: Backtest, picked: tuple[str, ...]) -> None:
+def _spread(found: Backtest, picked: tuple[str, ...], labels: dict[str, str]) -> None:
     st.subheader("The spread of the estimates", anchor=False)
     term = controls.view(
         st.selectbox,
@@ -100,6 +100,7 @@ def _spread(found: Backtest, picked: tuple[str, ...]) -> None:
         "backtest term",
         reports.strongest_term(found),
         options=[term.name for term in found.terms],
+        format_func=labels.get,
         width=340,
         help="The strongest effect comes first, as stabilising pulls it in the most.",
     )

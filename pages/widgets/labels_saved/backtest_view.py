@@ -10,6 +10,7 @@ from gai_core.insights.backtest import stored
 from gai_core.insights.backtest.run import Backtest
 from gai_core.insights.backtest.setup import Setup
 from gai_core.reports import backtest as reports
+from gai_core.reports.display import plain_terms
 from pages.widgets import controls, show, state
 from pages.widgets.labels_saved import backtest_findings
 from pages.widgets.labels_saved.backtest_job import BacktestJob
@@ -77,7 +78,7 @@ def render(result: Result) -> None:
     if found:
         if job and job.found and not job.to_save.done():
             st.info("This backtest is too large to be saved. Download what you need from it.")
-        backtest_findings.render(found)
+        backtest_findings.render(found, plain_terms(result))
     elif running:
         _progress()
     else:

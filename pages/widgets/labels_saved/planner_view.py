@@ -6,6 +6,7 @@ from gai_core import InputError, Result
 from gai_core.insights.planner.margins import Margins, margins_of, why_no_plan
 from gai_core.insights.planner.plan import plan_with
 from gai_core.insights.saving import OVERALL
+from gai_core.reports.display import plain_terms
 from gai_core.reports.plan import ai_chart, cost_chart, plan_table
 from pages.widgets import controls, show, state
 
@@ -19,14 +20,16 @@ def render(result: Result) -> None:
     st.markdown("Plan your next study from this one. The costs below are examples: enter your own.")
     human_cost, ai_cost = _costs()
     left, middle, right = st.columns(3)
+    labels = {OVERALL: OVERALL} | plain_terms(result)
     with left:
         term = controls.view(
             st.selectbox,
             "Margin of error on",
             "planner term",
             OVERALL,
-            options=[OVERALL, *result.terms],
-            help="Overall is the average over the model's terms.",
+            options=list(labels),
+            format_func=labels.get,
+            help="Overall is the average over all the estimates.",
         )
     with middle:
         goal = controls.view(
@@ -38,14 +41,14 @@ def render(result: Result) -> None:
             help="The cheapest way to a margin, or the best margin that a budget buys.",
         )
     with st.spinner("Working out what each respondent adds"):
-        inputs = (term, result.study.confidence)
+        inputs = (term, result.study.confidence, bool(result.pooled_error))
         margins = state.from_fit("margins", lambda: margins_of(result, term), inputs)
     people = max(result.counts.human_respondents, margins.fewest)
     with right:
         margin = _margin(margins, term, people) if goal == _MARGIN else None
         budget = _budget(2.0 * people * human_cost) if goal == _BUDGET else None
     try:
-        plan = plan_with(margins, term, human_cost, ai_cost, margin, budget)
+        plan = plan_with(margins, term, human_cost, ai_cost, margin, budget, labels[term])
     except InputError as problem:
         show.error(problem)
         return
@@ -96,10 +99,10 @@ def _margin(margins: Margins, term: str, people: int) -> float:
             80,
             min_value=1,
             step=5,
-            help="50 asks for intervals half as wide as this study's human answers give alone.",
+            help="50 asks for half the margin that this study's human answers give alone.",
         )
         return percent / 100
-    today = float(margins.margin(people, people))
+    today = margins.human_only(people)
     return controls.view(
         st.number_input,
         "Wanted margin (±)",
@@ -108,7 +111,7 @@ def _margin(margins: Margins, term: str, people: int) -> float:
         min_value=0.0,
         step=float(f"{today / 10:.1g}"),
         format="%g",
-        help=f"Half the interval's width, in the term's units. {people:,} people give ±{today:.2g}.",
+        help=f"In the estimate's own units. {people:,} people alone give ±{today:.2g}.",
     )
 
 

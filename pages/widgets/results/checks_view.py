@@ -7,6 +7,7 @@ from gai_core.errors import counted
 from gai_core.insights.checks import Check, sampling
 from gai_core.insights.learner_choice import learner_losses
 from gai_core.insights.numerals import number
+from gai_core.reports.display import plain_terms
 from gai_core.reports.overlap import overlap_chart
 from pages.widgets import needs, presenting, show, state
 
@@ -58,4 +59,4 @@ def _check(check: Check, result: Result, *, offers: bool) -> None:
         )
     if not check.details.empty:
         with st.expander("Details", type="compact"):
-            show.table(check.details)
+            show.table(check.details.replace({"Estimate": plain_terms(result)}))

@@ -4,6 +4,7 @@ import streamlit as st
 
 from gai_core import Result
 from gai_core.assembly import key_findings
+from gai_core.individual.basis import Basis
 from gai_core.insights.findings import Finding
 from pages.widgets import needs, show, state
 
@@ -18,22 +19,20 @@ def render(result: Result, finding: Finding) -> None:
     st.subheader(show.plain(lead.title), anchor=False)
     st.markdown(show.plain(lead.sentence))
     figures = [(each.topic, each.headline, each.title) for each in key[1:] if each.headline]
-    figures, sentence = figures[:_MOST_FIGURES], ""
-    if own := needs.own_saving(result):
-        figures.append(("Human answers saved", own.headline or _UNCLEAR, own.title))
-        sentence = own.sentence
-    elif saved := needs.saving(result):
+    if key and Basis.is_wanted(result):
+        st.caption("From one model of the whole market. Decisions may use individual utilities.")
+    figures = figures[:_MOST_FIGURES]
+    if saved := needs.saving(result):
         overall = saved.overall
         share = (
             f"{overall.share:.0%}" if overall.is_clear else "None" if overall.is_nil else _UNCLEAR
         )
         figures.append(("Human answers saved", share, overall.title))
-        sentence = overall.sentence
     if len(figures) > 1:
         for column, (topic, figure, title) in zip(
             st.columns(len(figures), border=True), figures, strict=True
         ):
             column.metric(show.plain(topic), show.plain(figure))
             column.caption(show.plain(title))
-    if sentence:
-        st.markdown(f"**{show.plain(sentence)}** {show.plain(result.ai_use or '')}")
+    if saved:
+        st.markdown(f"**{show.plain(saved.overall.sentence)}** {show.plain(saved.ai_use)}")
