@@ -28,14 +28,13 @@ def ai_use(estimator: Estimator, study: Study, helps: bool = False) -> Message |
         return message("ai_use", text, share=share)
     is_full = share >= 0.995
     weight = "full weight" if is_full else "a weight of {share:.0%}"
-    if not helps:
-        return message("ai_use", f"GAI allowed the AI's answers {weight}.", share=max(share, 0.01))
-    text = f"The AI's answers were {'' if is_full else 'partly '}useful, so they got {weight}."
+    useful = f"The AI's answers were {'' if is_full else 'partly '}useful, so they got {weight}."
+    text = useful if helps else f"GAI allowed the AI's answers {weight}."
     used = [each for split in estimator.splits for each in split.predictions.others_used]
     if used and study.ai_prediction and len(study.ai_columns) > 1:
         if not any(used):
             text += " Its other columns added nothing, and were set aside."
-        elif all(used):
+        elif all(used) and helps:
             text += " The other columns help too."
     return message("ai_use", text, share=max(share, 0.01))
 
@@ -73,6 +72,6 @@ def cautions(estimator: Estimator) -> list[Message]:
         )
         advice = "To narrow it, use the default learner and fewer columns of AI output."
     else:
-        text += "The findings quote GAI, so they err on the side of caution."
+        text += "The findings quote GAI, so they are less precise than they could be."
         advice = "" if blend else "Switch the safeguard on, which prevents this."
     return [message("gai_wider", text, excess=width - 1, advice=advice)]

@@ -71,7 +71,7 @@ class Saving:
     def sentence(self) -> str:
         these = f"These {self.humans:,} {self.noun} plus the AI are as precise as"
         if self.is_nil:
-            return f"{these} the same {self.humans:,} alone."
+            return f"The AI saves nothing here. {these} the same {self.humans:,} alone."
         match = f"{these} {self.match}."
         if self.is_clear:
             return f"{match} That is a saving of {self.share:.0%}."

@@ -46,7 +46,7 @@ def test_intervals_cover_the_reference_since_it_is_the_truth(helped):
 
 
 def test_a_gain_from_shrinkage_is_not_credited_to_the_ai(only_shrunk):
-    verdict = only_shrunk.verdict()
+    verdict = only_shrunk.verdict(method="gai_stabilised")
     assert verdict.saves and not verdict.ai_helps
     assert verdict.title.startswith("Stabilising, not the AI, saves")
     assert re.search("the AI adds nothing|does better without the AI", verdict.sentence)

@@ -83,7 +83,7 @@ def test_useless_columns_are_set_aside_and_a_useful_one_among_them_is_not():
     assert "set aside" in padded.ai_use
     swapped = run(frame, "linear", ai_prediction=names[0], ai_features=[*names[1:], "ai"])
     assert_allclose(width(swapped), width(lean), rtol=0.05)
-    assert "The other columns help too" in swapped.ai_use
+    assert "The other columns help too" in labels_saved(swapped).ai_use
 
 
 def test_an_ai_that_is_reliably_backwards_still_saves():
@@ -103,7 +103,7 @@ def test_a_mistyped_covariate_is_reported():
     ("changes", "verdict"),
     [
         ({"labelling": "estimated"}, "GAI is still the one to report"),
-        ({"safeguard": False}, "Human-only is the one to report"),
+        ({"safeguard": False}, "less precise than they could be"),
     ],
 )
 def test_without_the_blend_a_wider_gai_is_called_so(changes, verdict):

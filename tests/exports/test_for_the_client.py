@@ -65,7 +65,7 @@ def test_a_clients_copy_has_the_caveats_and_not_the_advice():
     document = assemble(evidence)
     said = " ".join([*document.warnings, *map(str, document.checks.rows)])
     assert 'Left out 1 row where "x" is blank' in said
-    assert "adds nothing clear" in said
+    assert "no clear help" in said
     advice = [w.advice for w in result.warnings] + [check.advice for check in evidence.checks]
     assert "fill in the blanks" in advice[0]
     assert not any(each in said for each in filter(None, advice))
