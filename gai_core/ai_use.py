@@ -34,6 +34,8 @@ def ai_use(estimator: Estimator, study: Study, helps: bool = False) -> Message |
     if used and study.ai_prediction and len(study.ai_columns) > 1:
         if not any(used):
             text += " Its other columns added nothing, and were set aside."
+        elif np.mean(used) < 0.5:
+            text += " Its other columns added little, and were mostly set aside."
         elif all(used) and helps:
             text += " The other columns help too."
     return message("ai_use", text, share=max(share, 0.01))

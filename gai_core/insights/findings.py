@@ -33,8 +33,14 @@ class Finding:
 
 
 def lead_method(result: Result) -> str | None:
-    """The method that findings quote: GAI, or the nearest one that has an estimate."""
-    order = ("gai", "primary", "gai_stabilised", "primary_stabilised")
+    """The method that findings quote: the one asked for, or the nearest one that has an estimate."""
+    order = (
+        result.study.decisions.method,
+        "gai",
+        "primary",
+        "gai_stabilised",
+        "primary_stabilised",
+    )
     return next((method for method in order if result.fit(method).ok), None)
 
 

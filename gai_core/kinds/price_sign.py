@@ -4,7 +4,7 @@ from gai_core.analysis import Result
 from gai_core.insights.decisions.effects import held_at
 from gai_core.insights.decisions.intervals import Coefficients
 from gai_core.insights.decisions.price import price_of
-from gai_core.insights.findings import lead_method
+from gai_core.insights.findings import lead_method, unshrunk
 from gai_core.interpret.prices import named_as_prices
 from gai_core.messages import Message, message
 
@@ -21,7 +21,9 @@ def price_warnings(result: Result) -> list[Message]:
         )
         return [message("no_price", text, column=named)] if is_wanted else []
     # Fitting GAI only to check a sign would slow a run that asked for human-only.
-    method = lead_method(result) if "gai" in result.methods else "primary"
+    method = (
+        unshrunk(result, lead_method(result) or "primary") if "gai" in result.methods else "primary"
+    )
     if method is None or not (fit := result.fit(method)).ok:
         return []
     study = result.study

@@ -79,6 +79,14 @@ def test_an_ai_that_does_not_help_is_not_praised_and_is_warned_of_once():
     assert sum("AI" in warning for warning in document.warnings) == 1
 
 
+def test_findings_quote_stabilised_estimates_throughout_when_asked_to():
+    study = AVERAGE.replace(covariates=("item",))
+    study = study.replace(decisions=study.decisions.replace(method="gai_stabilised"))
+    document = report(ratings(items=6)[0], study)
+    assert document.estimates.chart.lead == "GAI, stabilised"
+    assert "before stabilising" in document.labels_saved[0].caveats[0]
+
+
 def test_the_backtest_judges_the_method_that_findings_quote():
     frame, quick = ratings(items=6)[0], {"sizes": [15], "trials": 20, "workers": 1}
     assert backtest(frame, RATED, **quick).verdict().method == "gai_stabilised"

@@ -1,6 +1,6 @@
 """The margin of error that a mix of respondents would give, and the mixes that are best."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from math import ceil
 
 import numpy as np
@@ -184,6 +184,6 @@ def margins_of(result: Result, term: str = OVERALL) -> Margins:
     if not pooled:
         return margins
     # The safeguard keeps GAI from doing worse than human-only, and the search relies on that.
-    own_fields = {"left": min(margins.left, margins.alone), "gain_is_clear": pooled.ai_helps}
+    margins = replace(margins, left=min(margins.left, margins.alone), gain_is_clear=pooled.ai_helps)
     people = (counts.human_respondents, result.design.sample.respondents)
-    return PooledMargins(**asdict(margins) | own_fields, error=pooled.error, today=people)
+    return PooledMargins(**asdict(margins), error=pooled.error, today=people)
