@@ -17,12 +17,11 @@ _PER_ROW = 3
 def gallery() -> None:
     samples = list(json.loads((_FOLDER / "catalogue.json").read_bytes()).items())
     for start in range(0, len(samples), _PER_ROW):
-        for column, (name, entry) in zip(
-            st.columns(_PER_ROW, border=True), samples[start:], strict=False
-        ):
-            column.markdown(f"**{entry['title']}**")
-            column.caption(f"Simulated. {entry['description']}")
-            with column.container(horizontal=True, vertical_alignment="center"):
+        for column, (name, entry) in zip(st.columns(_PER_ROW), samples[start:], strict=False):
+            card = column.container(border=True, height="stretch")
+            card.markdown(f"**{entry['title']}**")
+            card.caption(f"Simulated. {entry['description']}")
+            with card.container(horizontal=True, vertical_alignment="center"):
                 st.button("Open", key=f"open {name}", on_click=_open, args=(name, entry))
                 st.download_button(
                     "Download as a template",
