@@ -22,13 +22,14 @@ STEPS = {
 }
 # A step that most studies skip has no number. It stands after the step that it builds on.
 OPTIONAL = {"ask": "Ask the AI"}
-_TITLES = STEPS | OPTIONAL
+_TITLES = STEPS | OPTIONAL | {"guide": "Guide"}
 _NAVIGATED = "navigation is set up"
 _STYLE = """<style>
 /* Lines stay short enough to read on a projector, and the top margin is halved. */
 .stMainBlockContainer {max-width: 1180px; padding-top: 4.5rem}
 /* A table's own CSV would let a spreadsheet run a level such as =1+1. Our downloads don't. */
 .stDataFrame button[aria-label="Download as CSV"] {display: none}
+.st-key-unseen {display: none}
 </style>"""
 
 
@@ -50,6 +51,7 @@ def navigation() -> "StreamlitPage":
     pages[after_model:after_model] = [
         st.Page(_script(step), title=title, url_path=step) for step, title in OPTIONAL.items()
     ]
+    pages.append(st.Page(_script("guide"), title=_TITLES["guide"], url_path="guide"))
     return st.navigation(pages, position="top")
 
 
