@@ -6,7 +6,7 @@ from gai_core.ai_alone import ai_against_people
 from gai_core.methods import METHODS
 from gai_core.reports.csv_file import as_csv
 from gai_core.reports.display import displayed
-from gai_core.reports.estimates import side_by_side, stabilised_trade, uncrowded
+from gai_core.reports.estimates import side_by_side, stabilised_trade
 from pages.widgets import controls, needs, presenting, safeguard_offer, show, state, steps
 from pages.widgets.results import checks_view, headline, method_picker
 
@@ -40,7 +40,7 @@ truth = {new: true[old] for old, new in zip(result.terms, shown.terms, strict=Tr
 chart = kind.chart(shown, baseline=baseline, truth={**true, **truth})
 if chart.series:
     with place:
-        show.chart(uncrowded(chart), "estimates", titled=False)
+        show.chart(chart, "estimates", titled=False)
     st.subheader("Side by side", anchor=False)
     show.full_table(side_by_side(kind.chart(shown, baseline=True)))
 st.download_button(
