@@ -96,3 +96,4 @@ if not draft.problem:
 recent.render()
 with st.expander("Samples"):
     samples.gallery()
+show.preload_charts()

@@ -93,6 +93,12 @@ def chart(described: Chart, key: str, *, titled: bool = True) -> None:
     st.plotly_chart(drawn, key=f"chart {key}", config=config, height=drawn.layout.height)
 
 
+def preload_charts() -> None:
+    """An unseen chart has the browser load Plotly, which takes seconds, before a page needs it."""
+    with st.container(key="unseen"):
+        st.plotly_chart({"data": [{"type": "scatter"}], "layout": {"template": "none"}})
+
+
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A progress callback whose bar appears at its first call, and goes at the end."""
