@@ -248,4 +248,5 @@ def test_pages_keep_their_addresses(monkeypatch):
     monkeypatch.setattr(steps.st, "navigation", lambda pages, **look: pages)
     found = {"" if page.get("default") else page["url_path"]: page for page in steps.navigation()}
     assert {"", "model", "results", "decisions", "labels_saved", "export", "ask"} <= found.keys()
+    assert "guide" in found
     assert found[""]["title"].endswith("Data")

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from pages.widgets import show
+
 FOLDER = Path(__file__).resolve().parents[2] / "docs"
 FIRST = "guide"
 _BLOCK = re.compile(r"(^```.*?^```$|^#+ [^\n]*|!\[[^\]]*\]\([^)]*\))", re.MULTILINE | re.DOTALL)
@@ -47,7 +49,7 @@ def render(name: str) -> None:
         elif block.startswith("```"):
             st.markdown(block)
         elif picture := _file(block[block.rindex("(") + 1 : -1]):
-            st.image(picture)
+            st.container(border=True).image(picture)
     # The page's name makes the script a new one, so that it runs again.
     st.html(f"{_STAY_IN_THIS_TAB}<i hidden>{name}</i>", unsafe_allow_javascript=True)
 
@@ -72,7 +74,7 @@ def _prose(text: str, key: str) -> None:
         st.markdown(_INLINE.sub(rewritten, text))
     for file in files:
         st.download_button(
-            f"`{file.name}`",
+            show.plain(file.name),
             file.read_bytes,
             file.name,
             key=f"{key} {file}",
