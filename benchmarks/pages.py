@@ -18,6 +18,7 @@ from benchmarks.public import machine
 from tests.browser import GAI, PATIENCE_MS, ROOT, chromium, free_port, serving
 
 PEER, FIRST = "bare Streamlit", "first page"
+_READING_MS = 3000  # On the Data page, before the click.
 _DONE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 
 
@@ -54,7 +55,7 @@ def visit(browser: Browser, checkout: Path | None, sample: str) -> dict[str, flo
             skip = page.get_by_role("button", name="Skip to the results")
             skip.wait_for()
             page.locator(_DONE).wait_for()
-            page.wait_for_timeout(1500)
+            page.wait_for_timeout(_READING_MS)
             start = time.perf_counter()
             skip.dispatch_event("click")
             finding = page.locator('[data-stale="false"] h3:not(:has-text("(simulated)"))')

@@ -1,5 +1,7 @@
 """Step 3: the finding, the methods side by side, and the checks."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from gai_core.ai_alone import ai_against_people
@@ -15,6 +17,7 @@ result = needs.result()
 kind, shown = state.kind(), displayed(result)
 
 headline.render(result, kind.finding(shown))
+saving = st.container()
 safeguard_offer.render(result.study)
 needs.remind_of_guess()
 needs.remind_of_questions()
@@ -24,25 +27,26 @@ show.warnings(result.caveats)
 method_picker.picker(result)
 if any(METHODS[name].stabilised for name in result.methods):
     st.caption(stabilised_trade(result))
-place, terms = st.container(), result.design.terms
-baseline = False
-if any(term.attribute for term in terms) and not all(term.attribute for term in terms):
-    baseline = controls.view(
-        st.toggle,
-        'Show the "none" constant' if result.design.has_none else "Show the intercept",
-        "baseline",
-        False,
-        help="It is always in the table. In the chart it can dwarf the effects.",
-    )
 # The true values are known by the terms' own names.
 true = state.truth() or {}
 truth = {new: true[old] for old, new in zip(result.terms, shown.terms, strict=True) if old in true}
-chart = kind.chart(shown, baseline=baseline, truth={**true, **truth})
+chart, whole = (kind.chart(shown, baseline=on, truth=true | truth) for on in (False, True))
 if chart.series:
+    place = st.container()
+    if chart.rows != whole.rows and controls.view(
+        st.toggle,
+        'Show the "none" option' if result.design.has_none else "Show the baseline",
+        "baseline",
+        False,
+        help="It is always in the table. In the chart it can dwarf the effects.",
+    ):
+        chart = whole
     with place:
+        # More than two bars to a row would hide the intervals.
+        chart = replace(chart, bars=chart.bars and len(chart.series) <= 2)
         show.chart(chart, "estimates", titled=False)
     st.subheader("Side by side", anchor=False)
-    show.full_table(side_by_side(kind.chart(shown, baseline=True)))
+    show.full_table(side_by_side(whole))
 st.download_button(
     "Download the estimates as CSV",
     as_csv(result.estimates).encode("utf-8-sig"),
@@ -50,8 +54,11 @@ st.download_button(
     "text/csv",
     icon=":material/download:",
     on_click="ignore",
-    help="A row for each term and method, with standard errors and p-values.",
+    help="A row for each figure and method, with standard errors and p-values.",
 )
+# The slower parts come last, so that the finding and the chart do not wait for them.
+with saving:
+    headline.key_figures(result)
 if compared := state.from_fit("the AI alone", lambda: ai_against_people(result), result.study):
     presenting.sections([compared])
 for note in result.design.notes:

@@ -6,10 +6,12 @@ import sys
 from collections import Counter
 
 import pytest
+import streamlit as st
 
 from gai_core.engine import crossfit, split
 from gai_core.kinds import KINDS
-from pages.widgets import state
+from gai_core.methods import TITLES
+from pages.widgets import needs, show, state
 from pages.widgets.steps import STEPS
 from tests.app.driving import start
 from tests.browser import ROOT
@@ -105,6 +107,43 @@ def test_the_first_page_does_not_wait_for_slow_libraries():
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
     assert "gai_core" in loaded
     assert not {"sklearn", "statsmodels", "scipy.stats", "pptx"} & set(loaded)
+
+
+def test_the_command_starts_the_server_without_loading_the_library():
+    script = (
+        "import sys, gai_core; from gai_core import cli; from gai_core.commands import serve\n"
+        "serve.run = lambda _: 0; cli.main(['--no-browser']); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
+    assert not {"numpy", "pandas"} & set(loaded)
+
+
+def test_the_home_page_has_a_card_for_each_sample_and_no_other():
+    def cards(block):
+        own = block.type == "column" and block.proto.column.show_border
+        own = own or (block.type == "flex_container" and block.proto.flex_container.border)
+        inner = [card for each in getattr(block, "children", {}).values() for card in cards(each)]
+        return [block] if own else inner
+
+    assert [card.button[0].key for card in cards(start().main)] == [f"open {s}" for s in SAMPLES]
+
+
+@pytest.mark.parametrize("sample", ["simulated_app_maxdiff", "simulated_snack_line"])
+def test_the_picker_the_chart_and_the_table_show_the_same_methods(sample):
+    app = visit(start(sample), "results")
+    for _ in range(2):
+        picked = [TITLES[name] for name in app.pills(key="methods").value]
+        traces = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+        assert len(picked) > 2
+        assert {trace["name"] for trace in traces if "error_x" in trace} == set(picked)
+        assert list(app.table[0].value) == [*map(show.plain, picked)]
+        app.pills(key="methods").set_value(["primary", "naive", "gai"]).run()
+
+
+def test_the_finding_and_the_chart_do_not_wait_for_the_saving(monkeypatch):
+    monkeypatch.setattr(needs, "saving", lambda _: st.stop())
+    app = visit(start("simulated_coffee_conjoint"), "results")
+    assert app.subheader and app.get("plotly_chart") and not app.metric
 
 
 def test_work_saved_without_the_safeguard_is_offered_it():

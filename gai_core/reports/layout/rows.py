@@ -31,7 +31,7 @@ class _Line(NamedTuple):
 
 # From roomy to tight. One or two series can each have their figures written; more cannot.
 _FEW_SERIES = (_Look(14, 18, 16), _Look(13, 14, 6), *(_Look(12, gap, 5) for gap in (12.5, 9, 6)))
-_MANY_SERIES = (_Look(14, 11, 16), _Look(12, 5.5, 5), _Look(12, 4.4, 5))
+_MANY_SERIES = (_Look(14, 11, 16), _Look(13, 7, 16), _Look(12, 5.5, 5), _Look(12, 4.4, 5))
 _WIDEST_SPACING = 36
 _MANY_ROWS = 60  # More are set tight even on an endless page.
 _LABEL_SHARE = 0.425  # Of the frame's width. A longer label wraps.
@@ -42,6 +42,7 @@ _TICK_WIDTH = 36
 def interval_drawings(chart: IntervalChart, frame: Box, room: Box) -> list[Drawing]:
     """The fewest pages, then the roomiest look. All share one axis, to be compared."""
     looks = _FEW_SERIES if len(chart.series) <= 2 else _MANY_SERIES
+    looks = looks[1:] if len(chart.series) > 2 and len(chart.rows) > _MANY_ROWS / 3 else looks
     looks = looks[-2:] if len(chart.rows) > _MANY_ROWS else looks
     looks = _FEW_SERIES[2:] if chart.tight else looks
     blocks = {look: _blocks(chart, look, _LABEL_SHARE * room.width) for look in looks}

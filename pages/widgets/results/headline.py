@@ -18,6 +18,10 @@ def render(result: Result, finding: Finding) -> None:
     lead = key[0] if key else finding
     st.subheader(show.plain(lead.title), anchor=False)
     st.markdown(show.plain(lead.sentence))
+
+
+def key_figures(result: Result) -> None:
+    key = state.from_fit("key findings", lambda: key_findings(result), result.study)
     figures = [(each.topic, each.headline, each.title) for each in key[1:] if each.headline]
     if key and Basis.is_wanted(result):
         st.caption("From one model of the whole market. Decisions may use individual utilities.")
