@@ -63,9 +63,7 @@ with st.container():
     try:
         found = state.design().counts
     except InputError:
-        st.info(
-            "The columns' roles need a look on the Model page before the answers can be counted."
-        )
+        st.info("To count the answers, first check what each column holds on the Model page.")
     if found:
         counts.metrics(found, state.study())
     if found and model_kind.doubt():

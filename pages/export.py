@@ -116,7 +116,7 @@ st.caption(
     "Each records the seed, version and sample sizes. None holds respondents' answers or ids."
 )
 show.picture_format()
-with st.expander("What they say"):
+with st.expander("The findings and caveats in these files"):
     show.bullets(f"{section.topic}. {section.title}" for section in document.findings)
     show.warnings(document.warnings)
 
@@ -135,7 +135,7 @@ with right:
     card("Settings", about, result.study.to_json().encode, ".json")
 if basis and fit:
     with st.container(border=True):
-        about = "Excel, with a row for each respondent: their id, RLH, and raw and zero-centred utilities."
+        about = "Excel, with a row for each respondent: their id, fit (RLH), and raw and zero-centred utilities."
         card(
             "Utilities", about, partial(utilities_book, View(result), basis), ".xlsx", "-utilities"
         )

@@ -25,7 +25,7 @@ model_roles.ids()
 if seen := preview.playback():
     st.subheader(f"One {seen.card_noun}", anchor=False)
     preview.card(seen)
-with st.expander("Levels and numbers: reference levels, and how price enters"):
+with st.expander("Reference levels, the shape of the price effect, and interactions"):
     model_advanced.coding()
 with st.expander(
     "Who got a human answer, and survey weights", expanded=state.setting("labelling") != "random"

@@ -101,7 +101,7 @@ def report_matches(column: pd.Series, matches: dict[str, str | None], remarks: R
         return own if own == public else Private(own, public)
 
     if reworded := {said: f" as {read}" for said, read in matches.items() if read}:
-        text = '"{column}" was read so: {examples}.'
+        text = 'In "{column}", wording was matched to the human answers: {examples}.'
         remarks.note("reworded", text, column=column.name, examples=examples(reworded, 12))
     if unmatched := {said: "" for said, read in matches.items() if read is None}:
         text = 'In "{column}", wording that matches no human answer counts as declined: {examples}.'
@@ -171,7 +171,7 @@ def _in_top_box(column: pd.Series, coding: dict[str, float], remarks: Remarks) -
     meaning = top_box.cut_alike(column, coding)
     if meaning is None:
         return _chance_of_yes(column, {}, remarks)
-    remarks.note("ai_top_box", '"{column}" was cut in the same way.', column=column.name)
+    remarks.note("ai_top_box", 'In "{column}", the same answers count as yes.', column=column.name)
     report_matches(column, {said: None for said in meaning if np.isnan(meaning[said])}, remarks)
     return columns.levels(column).mapped(meaning.__getitem__)
 
@@ -230,7 +230,7 @@ def _ai_amounts(column: pd.Series, human: Floats, are_counts: bool, remarks: Rem
     if not columns.is_numeric(column):
         plain, values = values, columns.levels(column).mapped(leading_number)
         if count := int((np.isnan(plain) & ~np.isnan(values)).sum()):
-            text = 'In "{column}", the number that opens {replies} was taken as the answer.'
+            text = 'In "{column}", the number at the start of {replies} was taken as the answer.'
             remarks.note("leading_number", text, column=column.name, replies=counted(count, "text"))
     if not is_on_the_scale(human, values):
         remarks.warn(

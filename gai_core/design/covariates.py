@@ -137,7 +137,7 @@ def by_category(terms: tuple[Term, ...], categories: tuple[str, ...]) -> tuple[T
 def check_term_count(count: int) -> None:
     if count > MOST_TERMS:
         raise InputError(
-            f"The model would have {count:,} terms, and the limit is {MOST_TERMS}. "
+            f"The model would have {count:,} effects to estimate, and the limit is {MOST_TERMS}. "
             "Use fewer covariates or interactions, or group their levels."
         )
 

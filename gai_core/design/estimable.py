@@ -48,14 +48,14 @@ def check_sample(sample: Sample, terms: tuple[Term, ...], study: Study, remarks:
     cross_fitted = study.learner != "as_is" and not sample.answered.all()
     if humans.respondents < (study.folds if cross_fitted else 2):
         raise InputError(
-            f'"{study.outcome}" has human answers from only {people}, fewer than the '
-            f"{study.folds} folds that GAI splits them into. Collect more human answers, lower the "
-            "number of folds, or check the respondent column."
+            f'"{study.outcome}" has human answers from only {people}, and at least '
+            f"{study.folds if cross_fitted else 2} are needed. Collect more human answers, check the "
+            "respondent column, or lower the number of folds under Advanced."
         )
     if len(humans.y) <= d:
         raise InputError(
             f'"{study.outcome}" has {counted(len(humans.y), "human answer")}, too few for a model '
-            f"with {d} terms. Use fewer covariates, or collect more human answers."
+            f"with {d} effects to estimate. Use fewer covariates, or collect more human answers."
         )
     if (tied := _collinear(humans)).any():
         where = "" if _collinear(sample).any() else " among the rows with a human answer"
@@ -141,9 +141,13 @@ def _check_interactions(terms: tuple[Term, ...], marked: Flags, where: str) -> N
     if crossing and all(t.factors or t.attribute in {None, *paired} for t in picked):
         raise InputError(
             f"The interaction {quoted(dict.fromkeys(term.owner.name for term in crossing))} cannot "
-            f"be estimated{where}: some combination never occurs, or follows from the other terms "
-            f"({quoted(term.name for term in crossing)}). Remove the interaction, or merge levels."
+            f"be estimated{where}: some combination never occurs, or follows from the other effects "
+            f"({quoted(map(_combination, crossing))}). Remove the interaction, or merge levels."
         )
+
+
+def _combination(term: Term) -> str:
+    return " with ".join(own.level or own.owner.name for own in term.factors)
 
 
 def _base(attribute: Attribute) -> str:

@@ -50,7 +50,9 @@ def find_marks(raw: RawTable, log: Log) -> dict[str, str]:
         if name in log.saved.columns:
             log.doubt(f"{text} The settings use it, so every row counts as a human's.", no, yes)
         elif is_origin:
-            log.doubt(f"{text} It was read so, and the AI's answers were kept apart.", yes, no)
+            log.doubt(
+                f"{text} That was assumed, so the AI's answers do not count as human ones.", yes, no
+            )
             return {name: human}
         else:
             raise log.stop(f"{text} The AI's answers must not count as human.", yes, no)

@@ -84,14 +84,14 @@ def _pair(
     both = combine(humans, ai, how, Log())
     roles = dict(both.roles)
     if is_paired and runs:
-        log.note(f"Of the AI's runs of one question, the {runs} was taken.")
+        log.note(f"Where the AI answered a question several times, the {runs} was taken.")
     if len(answers := [name for name in apart if is_answer_name(name)] or apart) == 1:
         roles.setdefault("outcome", answers[0])
     if is_paired and roles.get("outcome") in names:
         roles.setdefault("ai_prediction", names[roles["outcome"]])
     if is_paired:
         matched = int(np.isin(codes.second, codes.first).sum())
-        where = f"{matched:,} stand beside a human's with the same {quoted(keys)}."
+        where = f"{matched:,} were matched to a human's row on {quoted(keys)}."
     else:
         where = "None has a human's id. To help, the AI must answer the humans' questions too."
     log.note(

@@ -15,7 +15,7 @@ def render(study: Study) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(
             "**The safeguard is off**, as in work saved before it existed. With it, GAI uses only "
-            "as much of the AI's output as holds up. The estimates will move a little.",
+            "as much of the AI's output as helps in cross-validation. The estimates will move a little.",
             width="stretch",
         )
         st.button(

@@ -101,7 +101,7 @@ REFUSED = {
         "linear",
         {"y": lambda f: f.y.where(f.person < 4)},
         {},
-        "only 4 respondents, fewer than the 5 folds",
+        "only 4 respondents, and at least 5 are needed",
     ),
     "respondent as covariate": ("linear", {}, {"covariates": ["person"]}, '"person" is an id'),
     "other id as covariate": (

@@ -32,7 +32,7 @@ def render(work: Work, requests: Sequence[Request], endpoint: Endpoint | None, s
         dialect.temperature = not st.checkbox(
             "Leave out the temperature",
             key=f"batch temperature {stage}",
-            help="Reasoning models refuse it, and a batch has no second try.",
+            help="Reasoning models refuse it, and a batch is not retried without it.",
         )
         parts = state.from_table(
             f"batch parts {stage}",

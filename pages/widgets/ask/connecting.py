@@ -120,7 +120,13 @@ def _listed_address(kept: _Choices) -> str:
         return ""
     if kept.address not in listed:
         kept.address = listed[0]
-    _field(st.selectbox, "Address", "address", options=listed, help="Those that the host allows.")
+    _field(
+        st.selectbox,
+        "Address",
+        "address",
+        options=listed,
+        help="The addresses that this server's host allows.",
+    )
     return kept.address
 
 
@@ -128,7 +134,7 @@ def _limit_fields() -> None:
     with st.expander("Limits"):
         cap, at_once, timeout = st.columns(3)
         with cap:
-            about = "A run stops after sending this many, second tries included."
+            about = "A run stops after sending this many, retries included."
             _field(st.number_input, "Cap on requests", "cap", min_value=1, step=100, help=about)
         with at_once:
             about = "More is faster, up to the provider's rate limit. A local model may want 1."

@@ -110,7 +110,7 @@ def preview(prompts: Prompts) -> None:
         1,
         len(prompts.frame),
         key="asking row",
-        help="Counted from the first row of the table on the Data page, then on through any list.",
+        help="Row 1 is the first row on the Data page. The rows of any list that you add come last.",
     )
     for ask in (*prompts.pilot, *prompts.rest):
         if row - 1 in ask.rows:
@@ -127,7 +127,7 @@ def people() -> None:
             dealt = work.asking().dealt
             _field(
                 st.multiselect,
-                "Other columns that the survey set, to deal out with the tasks",
+                "Other columns that the survey assigned with each task",
                 "dealt",
                 dealt,
                 options=_columns(dealt),

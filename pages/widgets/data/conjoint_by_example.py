@@ -53,7 +53,7 @@ def _ask(names: tuple[str, ...]) -> Example | None:
         return st.selectbox(f"The column like {first} {where}", names, None, key=key, help=help)
 
     def count(label: str, fewest: int) -> int | None:
-        help = "Leave it empty to go as far as the columns' pattern does."
+        help = "Leave it empty to take every column that fits the pattern."
         key = f"example {label} {hash(names)}"
         return st.number_input(
             label, fewest, None, None, key=key, placeholder="All", help=help, width=130

@@ -134,7 +134,9 @@ class _FileChoices:
             self._pick("Separator", "separator", separators, "What stands between the columns.")
             self._pick("Encoding", "encoding", ENCODINGS, "Change it if letters look garbled.")
         if self.facts.kind == "json" and (self.guessed.json_rows or self.chosen.json_rows):
-            self._pick("Rows", "json_rows", _JSON_ROWS, "For an object that holds objects.")
+            self._pick(
+                "Rows", "json_rows", _JSON_ROWS, "For nested JSON: which keys become the rows."
+            )
         if self.facts.kind in ("text", "workbook"):
             row = self.guessed.header_row
             self._widget(
@@ -147,7 +149,12 @@ class _FileChoices:
                 help="Counted from the top of the file. 0 means that there are no names.",
             )
         self._pick("Decimal mark", "decimal", _DECIMALS, "Decides what a number like 1,234 means.")
-        self._pick("Copied rows", "copied_rows", _COPIES, "Rows that equal an earlier row.")
+        self._pick(
+            "Copied rows",
+            "copied_rows",
+            _COPIES,
+            "Rows that repeat an earlier row in every column.",
+        )
 
     def _counts(self) -> None:
         given = self.chosen.counts or self.guessed.counts
@@ -167,7 +174,12 @@ class _FileChoices:
         self._pick("Who answered", "same_people", _PEOPLE, "It changes the intervals.")
 
     def _layout(self) -> None:
-        self._pick("Layout", "layout", LAYOUT_TITLES, "It is turned into the tidy layout.")
+        self._pick(
+            "Layout",
+            "layout",
+            LAYOUT_TITLES,
+            "How your file is arranged. The app reshapes it for the analysis.",
+        )
         layout = self.chosen.layout or self.guessed.layout
         if layout == "wide":
             found = self.guessed.alternatives

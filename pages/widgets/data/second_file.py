@@ -94,12 +94,12 @@ def _combining(draft: intake.Draft) -> None:
             lambda new: intake.change(draft, ai_runs=next(k for k in _RUNS if _RUNS[k] == new)),
             options=list(_RUNS.values()),
             horizontal=True,
-            help="Average ratings. Take the commonest of choices, whose numbers are only labels.",
+            help="For ratings, take the average. For choices, take the most common answer.",
         )
     apart = guessed.ai_columns if reading.ai_columns is None else reading.ai_columns
     controls.bound(
         st.multiselect,
-        "Columns in both files where the AI file holds the AI's own answers",
+        "Columns with the same name in both files that hold the AI's answers",
         "ai columns",
         list(apart or ()),
         lambda names: intake.change(draft, ai_columns=names),

@@ -26,7 +26,7 @@ def coding() -> None:
             if is_levels and kind.takes("interactions"):
                 _reference(name, levels_of(name))
     if not names:
-        st.caption("There are no covariates to code.")
+        st.caption("Pick some covariates above first.")
     elif kind.takes("interactions"):
         _interactions()
 
@@ -98,15 +98,15 @@ def _form(name: str, forms: tuple[str, ...]) -> str:
     current = form_of(state.draft(), name)
     return controls.bound(
         st.selectbox,
-        show.plain(f"{name}: enters"),
+        show.plain(f"Treat {name}"),
         f"form of {name}",
         current,
         partial(set_form, name),
         options=list(dict.fromkeys([*forms, current])),
         format_func=FORMS.get,
         width=250,
-        help="A number has one slope, a logarithm one per percent change, and levels an effect "
-        "each. A flexible curve joins a few points with straight lines.",
+        help="As a number, each extra unit has the same effect. As a logarithm, each extra percent "
+        "does. As levels, each value has its own effect. A flexible curve joins a few points with straight lines.",
     )
 
 
@@ -141,10 +141,10 @@ def advanced() -> None:
         )
     controls.setting(
         st.checkbox,
-        "Safeguard: never let GAI be worse than human-only",
+        "Safeguard: use the AI only as far as it helps",
         "safeguard",
-        help="It uses only as much of the AI's output as holds up. Off, with the ridge learner, "
-        "you get the paper's plain Algorithm 1.",
+        help="Cross-validation decides how much weight the AI gets. Turn it off and pick the ridge "
+        "learner to get the paper's plain Algorithm 1.",
     )
     places = st.columns(4)
     controls.bound(
@@ -165,14 +165,14 @@ def advanced() -> None:
             "folds",
             2,
             100,
-            "Respondents are split into this many groups, each predicted from the rest.",
+            "For cross-validation. Respondents are split into this many groups, and each is predicted from the rest.",
         ),
         (
             "Repeated splits",
             "repeats",
             1,
             100,
-            "Average over several splits, and count their spread in the interval.",
+            "Repeat the random split and average the results. The intervals allow for their spread.",
         ),
         (
             "Seed",

@@ -214,7 +214,7 @@ def _which_is_yes() -> None:
         picked if picked in answers else likely_yes(answers),
         lambda answer: state.change(outcome_yes=answer),
         options=answers,
-        help="Effects are on the odds of this answer.",
+        help="A positive effect makes this answer more likely.",
     )
 
 
@@ -267,7 +267,9 @@ def ids() -> None:
     if not state.kind().takes("none_option"):
         return
     if state.setting("constants"):
-        st.caption("Each alternative has a constant for its own appeal. Advanced has the switch.")
+        st.caption(
+            "Each alternative gets a part-worth of its own. You can turn that off under Advanced."
+        )
     controls.setting(
         st.checkbox,
         'A task with nothing chosen means "none of these"',

@@ -30,7 +30,9 @@ def labelling() -> None:
             "Chance of a human answer", "label_probability", "Above 0 and at most 1, on every row."
         )
     if picked != "random":
-        st.caption("Without random picking, GAI is no longer sure to beat human-only.")
+        st.caption(
+            "When the humans are not a random sample, GAI can be less precise than human-only."
+        )
 
 
 def pick_labelling(labelling: str) -> None:

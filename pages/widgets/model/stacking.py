@@ -154,7 +154,7 @@ def _preview(draft: intake.Draft, raw: RawTable, stack: Stack, *, is_in_use: boo
     # People are numbered here, since a file with the AI's rows in it repeats their ids.
     own = replace(raw, columns={name: raw.columns[name] for name in stack.columns})
     frame = tidy(own, draft.reading.replace(**settings), Log()).frame
-    st.caption("The first rows that it gives. The file's other columns are kept.")
+    st.caption("The first rows of the new table. The file's other columns are kept.")
     st.dataframe(frame.head(_PREVIEW_ROWS), hide_index=True, height=210, placeholder="")
     st.button(
         "Stack these columns",

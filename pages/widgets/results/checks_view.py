@@ -35,15 +35,13 @@ def render(result: Result) -> None:
                 with st.container(border=True, gap="xsmall"):
                     _check(check, result, offers=False)
     if (losses := learner_losses(result)) is not None:
-        st.subheader("The learner that was picked", anchor=False)
-        best = losses.iloc[0]
-        st.markdown(
-            f"**{best.learner}** won in {best.folds_won} of {losses.folds_won.sum()} folds."
-        )
-        headings = ["Learner", "Held-out squared error", "Folds won"]
-        show.table(
-            losses.assign(loss=[number(loss, 4) for loss in losses.loss]).set_axis(headings, axis=1)
-        )
+        with st.expander("Advanced: the learner that cross-validation picked"):
+            best = losses.iloc[0]
+            st.markdown(
+                f"**{best.learner}** won in {best.folds_won} of {losses.folds_won.sum()} folds."
+            )
+            losses = losses.assign(loss=[number(loss, 4) for loss in losses.loss])
+            show.table(losses.set_axis(["Learner", "Hold-out squared error", "Folds won"], axis=1))
 
 
 def _check(check: Check, result: Result, *, offers: bool) -> None:

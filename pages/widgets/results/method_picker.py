@@ -26,7 +26,8 @@ def picker(result: Result) -> None:
             options=_USUAL,
             format_func=TITLES.get,
             selection_mode="multi",
-            help="Human only is the paper's Primary. PPI and PPI++ are earlier ways to add AI answers.",
+            help="Human only is the paper's Primary. PPI and PPI++ are earlier ways to add AI "
+            "answers. With nothing picked, Human only is shown.",
         )
         with st.popover("Advanced", type="tertiary"):
             for method, explanation in _ADVANCED.items():
