@@ -120,7 +120,7 @@ def test_the_command_starts_the_server_without_loading_the_library():
 
 def test_the_home_page_has_a_card_for_each_sample_and_no_other():
     def cards(block):
-        own = block.type == "column" and block.proto.column.show_border
+        own = block.type == "column" and block.proto.show_border
         own = own or (block.type == "flex_container" and block.proto.flex_container.border)
         inner = [card for each in getattr(block, "children", {}).values() for card in cards(each)]
         return [block] if own else inner

@@ -78,8 +78,8 @@ def editor() -> None:
                 "\n".join(lines),
                 _store_answers,
                 placeholder="1 = very poor\n2 = poor",
-                help='Spelt as in the data, with any meaning after " = ". Left empty, they are '
-                "those that people used.",
+                help='Spelt as in the data, with any meaning after " = ". Leave it empty to '
+                "use the answers that people gave.",
             )
         _field(
             st.checkbox,
