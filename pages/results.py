@@ -28,7 +28,7 @@ method_picker.picker(result)
 if any(METHODS[name].stabilised for name in result.methods):
     st.caption(stabilised_trade(result))
 # The true values are known by the terms' own names.
-true = state.truth() or {}
+true = dict(state.truth() or {})
 truth = {new: true[old] for old, new in zip(result.terms, shown.terms, strict=True) if old in true}
 chart, whole = (kind.chart(shown, baseline=on, truth=true | truth) for on in (False, True))
 if chart.series:
