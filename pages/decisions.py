@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from gai_core.individual.outlook import Outlook
 from gai_core.individual.parts import basis_notes, parts_of
+from gai_core.individual.scenario import Scenario
 from gai_core.methods import METHODS
 from gai_core.reports.content.view import View
 from gai_core.reports.estimates import stabilised_trade
@@ -48,7 +48,7 @@ else:
     inputs = parts[part].inputs
     decision_inputs.render(view, inputs)
     if basis and (fit := basis.in_use(view.settings)):
-        individuals.render(Outlook(view, fit), inputs)
+        individuals.render(Scenario(view, fit), inputs)
     with st.spinner("Working out the figures"):
         sections = state.from_fit(f"decisions: {part}", parts[part].sections, result.study)
     # The editor above has just shown the products.

@@ -8,7 +8,7 @@ import streamlit as st
 from gai_core import InputError
 from gai_core.assembly import Evidence, assemble
 from gai_core.individual.client_simulator import client_simulator
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.individual.utilities_book import utilities_book
 from gai_core.project import ENDING
 from gai_core.reports.content.view import View
@@ -109,7 +109,7 @@ if fit and View(result).attributes and not result.settled.item:
     with st.container(border=True):
         about = "Excel, with drop-downs and live formulas, for the client to try their own products. It has no macros."
         build = partial(
-            client_simulator, Outlook(View(result), fit), document.title, document.stamp
+            client_simulator, Scenario(View(result), fit), document.title, document.stamp
         )
         card("Simulator", about, build, ".xlsx", "-simulator")
 st.caption(

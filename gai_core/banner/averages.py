@@ -19,7 +19,7 @@ from gai_core.methods import METHODS, NO_AI_ONLY_UNITS, Estimator
 
 # The prior on the AI's pattern: its gaps may be right, or out by about half their size.
 _DOUBT_OF_PATTERN = 0.5
-# A cell's variance is drawn towards its item's as if by this many answers.
+# A cell's variance is shrunk towards its item's as if by this many answers.
 _PRIOR_ANSWERS = 4
 # The share of banner columns in which chance alone has some cell flagged.
 _FALSE_ALARMS = 0.1
@@ -53,7 +53,7 @@ class Answers:
         return self.by_row(np.mean([getattr(each.weighting, whose) for each in splits], axis=0))
 
     @cached_property
-    def learnt(self) -> tuple[Floats, float]:
+    def gai_prediction(self) -> tuple[Floats, float]:
         """GAI's prediction, up to a constant for each item, and the allowance for its tuning."""
         splits = self.estimator.splits
         g = [each.blend.shift if each.blend else each.predictions.g for each in splits]
@@ -61,7 +61,7 @@ class Answers:
         return np.mean(g, axis=0).ravel(), float(np.mean(allowances))
 
     @cached_property
-    def said(self) -> Floats:
+    def ai_answers(self) -> Floats:
         """The AI's answer (n, 1), less its item's average.
 
         With several items, a second column has the part that its first principal component gives,
@@ -173,11 +173,11 @@ class Averages:
         if sample.answered.all():
             raise NoEstimate(NO_AI_ONLY_UNITS)
         if method == "gai":
-            g, allowance = answers.learnt
+            g, allowance = answers.gai_prediction
             correction = self._correction(self._everyone, g)
             # An AI that knows only how the segments differ adds nothing but noise within one.
             tunes = estimator.options.blends and self.cells.shape[1] > 1
-            found = self._own + correction * (self._reliance(correction) if tunes else 1)
+            found = self._own + correction * (self._power_tuning(correction) if tunes else 1)
             return Means(found.value, found.influence * np.sqrt(allowance))
         if method == "gai_clipped":
             raise NoEstimate("The paper's clipped recipe is for a model, not for a table of means.")
@@ -187,15 +187,15 @@ class Averages:
             filled = np.where(answers.by_row(sample.answered), answers.y, prediction)
             return Weighted(self.cells, weights).means(filled)
         correction = self._correction(self._ai_only, prediction)
-        return self._own + correction * (self._reliance(correction) if method == "ppi++" else 1)
+        return self._own + correction * (self._power_tuning(correction) if method == "ppi++" else 1)
 
     def _correction(self, others: Weighted, values: Floats) -> Means:
         """How far the others' mean lies from the humans', where there are others."""
         gap, counts = others.means(values) - self.humans.means(values), 1.0 * (others.people > 1)
         return Means(gap.value * counts, gap.influence * self.cells.at_entries(counts))
 
-    def _reliance(self, correction: Means) -> float:
-        """The share of a correction that takes most off the cells' variance, person for person."""
+    def _power_tuning(self, correction: Means) -> float:
+        """The weight on a correction that minimises the cells' variance per person, as in PPI++."""
         weighted = correction.influence * self.cells.at_entries(self.humans.base) ** 2
         size = weighted @ correction.influence
         return float(np.clip(-(weighted @ self._own.influence) / size, 0, 1)) if size > 0 else 0.0
@@ -232,7 +232,7 @@ class Averages:
         pull, least, cost = limit(wanted, variance, found.variance)
         # A figure that is mostly predicted is no surer than one that rests on the fewest answers.
         least = np.where(has_enough, least, found.variance + spread / FEWEST_TO_TEST / 2)
-        surprise = np.abs(wanted) / np.sqrt(np.maximum(variance, spread / base) / 2)
+        residual_z = np.abs(wanted) / np.sqrt(np.maximum(variance, spread / base) / 2)
         by_chance = -ndtri(_FALSE_ALARMS / 2 / max((humans.people > 0).sum(), 1))
         value = np.where(has_enough, means.value + pull, found.mean)
         if self.answers.family.by_category:
@@ -246,7 +246,7 @@ class Averages:
             np.maximum(found.variance + excess, least),
             np.maximum(df, FEWEST_TO_TEST - 1) + _PRIOR_ANSWERS,
             found.variance + cost * has_enough,
-            (surprise > by_chance) & (humans.people > 0),
+            (residual_z > by_chance) & (humans.people > 0),
             np.ones_like(has_enough),
         )
         rows = has_enough[int(self.answers.family.by_category) :]
@@ -258,7 +258,7 @@ class Averages:
     def _with_pattern(self, means: Means) -> Posterior:
         """The AI's own averages have sampling error, which the humans' share. So the part of each
         answer that follows the AI's is pooled by itself, and only the rest leans on its pattern."""
-        humans, everyone, columns = self.humans, self._everyone, self.answers.said
+        humans, everyone, columns = self.humans, self._everyone, self.answers.ai_answers
         within = np.array([humans.means(each).influence for each in columns.T]).T
         base = self.cells.at_entries(humans.base)
         slopes = np.linalg.lstsq(within * base[:, None], self._own.influence * base, 1e-6)[0]

@@ -60,23 +60,24 @@ def backtest_section(
     ]
     if not error.size or not error[0].any():
         raise InputError("Too few people answered each item in any segment for a backtest.")
-    saved, foretold = (
+    saved, expected = (
         1 - error.sum(axis=1) / error[0].sum(),
         1 - (expected * error[0]).sum(axis=1) / error[0].sum(),
     )
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (TITLES[method], *(Number(each, PERCENT) for each in figures))
-        for method, *figures in zip(methods, saved, foretold, covers.mean(axis=1), strict=True)
+        for method, *figures in zip(methods, saved, expected, covers.mean(axis=1), strict=True)
     )
     return Section(
         "Segments: backtest",
-        f"In the backtest, {TITLES[methods[-1]]} saved {PERCENT(saved[-1])} where it foretold {PERCENT(foretold[-1])}",
+        f"In the backtest, {TITLES[methods[-1]]} saved {PERCENT(saved[-1])} "
+        f"against an expected {PERCENT(expected[-1])}",
         f"Its {banner.view.level} intervals held the figure from all your human answers "
         f"{PERCENT(covers[-1].mean())} of the time.",
         None,
         (
             ReportTable(
-                ("Method", "Squared error saved", "Foretold", "Intervals covered"),
+                ("Method", "Squared error saved", "Expected", "Intervals covered"),
                 rows,
                 f"{trials} studies of {sizes[0]:,} people, in segments of {2 * FEWEST_RESPONDENTS} or more",
             ),
@@ -89,7 +90,7 @@ def backtest_section(
 
 
 def _scored(columns: list[ByAverage], method: str, truth: np.ndarray) -> list[np.ndarray]:
-    """Each cell's squared error, whether it was covered, and its foretold share of human-only's."""
+    """Each cell's squared error, whether it was covered, and its expected share of human-only's."""
     tables = [each.table(method).figures for each in columns]
     value, low, high = (
         np.hstack([vars(t)[end] for t in tables]) for end in ("value", "low", "high")

@@ -66,7 +66,7 @@ class BySegment(ABC):
     def _apart(self, method: str, alpha: float) -> Flags: ...
 
     @abstractmethod
-    def yardstick(self, method: str) -> Floats:
+    def effect_scale(self, method: str) -> Floats:
         """What a row's gaps are measured against (J,), to tell which are large."""
 
     @abstractmethod
@@ -109,7 +109,7 @@ class ByAverage(BySegment):
     def _apart(self, method: str, alpha: float) -> Flags:
         return self._shown(self.averages.p_values(method)) < alpha
 
-    def yardstick(self, method: str) -> Floats:
+    def effect_scale(self, method: str) -> Floats:
         return np.sqrt(self._shown(self.averages.spread)[:, 0])
 
     def error_ratio(self, method: str) -> Floats:
@@ -171,7 +171,7 @@ class ByModel(BySegment):
         gap = wide.value[:, :, None] - wide.value[:, None]
         return gap > margin + 1e-9 * np.abs(wide.value[:, None])
 
-    def yardstick(self, method: str) -> Floats:
+    def effect_scale(self, method: str) -> Floats:
         """Half the range of all the measure's figures."""
         value = self.table(method).figures.value
         known = value[np.isfinite(value)]

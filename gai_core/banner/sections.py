@@ -30,7 +30,7 @@ _LEAST_SAVING = 0.03
 
 @dataclass(frozen=True)
 class Gap:
-    """In one `row`, the segment `high` is clearly above `low`, by `size` yardsticks."""
+    """In one `row`, the segment `high` is clearly above `low`, by a standardised effect `size`."""
 
     block: Block
     column: BySegment
@@ -55,7 +55,7 @@ def clear_gaps(banner: Banner) -> list[Gap]:
         for row in np.flatnonzero(is_clear.any(axis=(1, 2))):
             gaps = np.where(is_clear[row], value[row, :, None] - value[row], 0)
             high, low = divmod(int(gaps.argmax()), len(gaps))
-            size = gaps.max() / column.yardstick(block.lead)[row]
+            size = gaps.max() / column.effect_scale(block.lead)[row]
             found.append(Gap(block, column, int(row), high, low, size))
     return sorted(found, key=lambda gap: -gap.size)
 

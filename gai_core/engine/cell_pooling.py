@@ -1,7 +1,7 @@
-"""Pool the segments of a table, leaning on the AI's pattern of gaps as far as the data support.
+"""Pool the segments of a table, by shrinking them towards a regression on the AI's gaps.
 
 It is `pooling.py`'s model with a level for each item: cell ~ N(a + c u, s^2). One person's answers
-go together, so a segment's gap over all the items has a spread s apart from the rest of its gaps.
+are correlated, so a segment's gap over all the items has a spread s apart from the rest of its gaps.
 docs/method.md gives the recipe.
 """
 
@@ -13,7 +13,7 @@ from gai_core.engine.arrays import Floats
 from gai_core.engine.pooling import spread_prior
 
 FEWEST_ITEMS_TO_SPLIT = 3
-# Where the items' errors hardly go together, this makes their common factor a plain average.
+# Where the items' errors are hardly correlated, this makes their common factor a plain average.
 _LEANING_TO_AVERAGE = 0.05
 
 

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from gai_core.caching import cached_property
 from gai_core.engine.arrays import Floats, Integers
 
-# An item's variance is drawn towards the other items' as if by this many answers.
+# An item's variance is shrunk towards the other items' as if by this many answers.
 _PRIOR_ANSWERS = 2
 
 
@@ -115,7 +115,7 @@ class Weighted:
         return ((squares + _PRIOR_ANSWERS * usual) / (df + _PRIOR_ANSWERS))[:, None]
 
     def correlation(self, means: Means) -> Floats:
-        """How far the errors of one segment's items go together (J, J)."""
+        """The correlation (J, J) of the items' errors within a segment."""
         cells, counts = self.cells, self._leverage > 0
         scaled = (means.influence * cells.at_entries(self.base))[counts]
         places = cells.respondent[counts], cells.cell[counts] // cells.shape[1]

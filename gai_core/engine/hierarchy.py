@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg.lapack import dgesv, dpotrf, dtrtri
 
 from gai_core.engine.arrays import Floats, Integers, Progress, no_progress
-from gai_core.engine.people import REAL, Choices, Walk, newton_step
+from gai_core.engine.people import REAL, Choices, Metropolis, newton_step
 
 BURN_IN, FIRST_RUN, LONGEST_RUN = 300, 3000, 24_000
 FEWEST_EFFECTIVE = 50
@@ -21,7 +21,7 @@ _TRAIT_RATE = 0.05
 
 
 @dataclass(frozen=True)
-class Line:
+class Predictors:
     """What is known of N people: `traits` (q, N), each row of one `source` (q,), and their `twins`'
     utilities (d, N), if any."""
 
@@ -29,16 +29,16 @@ class Line:
     source: Integers
     twins: Floats | None = None
 
-    def take(self, people: Integers) -> "Line":
+    def take(self, people: Integers) -> "Predictors":
         twins = None if self.twins is None else self.twins[:, people]
-        return Line(self.traits[:, people], self.source, twins)
+        return Predictors(self.traits[:, people], self.source, twins)
 
-    def adding(self, trait: Floats) -> "Line":
+    def adding(self, trait: Floats) -> "Predictors":
         """With one more trait (N,), if it varies."""
         if np.ptp(trait) < 1e-6:
             return self
         source = np.append(self.source, self.source.max(initial=-1) + 1)
-        return Line(np.vstack([self.traits, trait - trait.mean()]), source, self.twins)
+        return Predictors(np.vstack([self.traits, trait - trait.mean()]), source, self.twins)
 
     def at(self, effects: Floats, c: float) -> Floats:
         """Everyone's prior mean (d, N or 1), from mu and D side by side (d, 1 + q)."""
@@ -78,29 +78,35 @@ def modes(choices: Choices, rounds: int = 12) -> tuple[Floats, Floats, Floats]:
 
 
 class _Chain:
-    def __init__(self, choices: Choices, line: Line, rng: np.random.Generator) -> None:
+    def __init__(self, choices: Choices, predictors: Predictors, rng: np.random.Generator) -> None:
         centre, covariance, self.precision = modes(choices)
         noise = np.einsum(
             "nde,en->dn", np.linalg.cholesky(covariance), rng.normal(size=centre.shape)
         )
-        self.walk, self.line, self.rng = Walk(choices, centre + noise, rng), line, rng
-        self.walk.tune(centre, self.precision)
+        self.metropolis, self.predictors, self.rng = (
+            Metropolis(choices, centre + noise, rng),
+            predictors,
+            rng,
+        )
+        self.metropolis.tune(centre, self.precision)
         d, people = choices.shape
         self.c, self._df, self._below = 0.0, d + 3, np.tri(d, k=-1)
-        self._regressors = np.vstack([np.ones(people), line.traits])
+        self._regressors = np.vstack([np.ones(people), predictors.traits])
         self._gram = self._regressors @ self._regressors.T
-        self._shrinkage = np.append(_MEAN_PRECISION, np.full(len(line.source), 1 / _TRAIT_RATE))
+        self._shrinkage = np.append(
+            _MEAN_PRECISION, np.full(len(predictors.source), 1 / _TRAIT_RATE)
+        )
         self._reach = 3 / np.sqrt(choices.counts.sum())
         self._draw_population()
 
     def step(self) -> None:
-        self.walk.step(self.line.at(self.effects, self.c), self.precision)
+        self.metropolis.step(self.predictors.at(self.effects, self.c), self.precision)
         self._draw_population()
         self._rescale()
 
     def _draw_population(self) -> None:
         """Sigma, mu, D, the traits' precisions and c, each from its conditional."""
-        beta, twins, rng = self.walk.beta.astype(float), self.line.twins, self.rng
+        beta, twins, rng = self.metropolis.beta.astype(float), self.predictors.twins, self.rng
         d, people = beta.shape
         left = beta if twins is None else beta - self.c * twins
         unsure = _inverse_root(self._gram + np.diag(self._shrinkage))
@@ -113,7 +119,7 @@ class _Chain:
         self.precision = root @ root.T
         noise = dgesv(root.T, rng.normal(size=projected.shape))[2]
         self.effects = (projected + noise) @ unsure.T
-        if len(source := self.line.source):
+        if len(source := self.predictors.source):
             sizes = np.bincount(source, ((root.T @ self.effects[:, 1:]) ** 2).sum(axis=0))
             shape = 1 + d * np.bincount(source) / 2
             self._shrinkage[1:] = (rng.gamma(shape) / (_TRAIT_RATE + sizes / 2))[source]
@@ -128,31 +134,31 @@ class _Chain:
         log_scale = self._reach * self.rng.normal()
         scale, d = float(np.exp(log_scale)), len(self.precision)
         log_odds = -self._df * (d * log_scale + self.precision.trace() * (scale**-2 - 1) / 2)
-        if self.line.twins is not None:
+        if self.predictors.twins is not None:
             log_odds += log_scale - self.c**2 * (scale**2 - 1) / 2
-        if self.walk.rescale(scale, log_odds):
+        if self.metropolis.rescale(scale, log_odds):
             self.effects, self.c = self.effects * scale, self.c * scale
             self.precision = self.precision / scale**2
 
 
 def sample(
     choices: Choices,
-    line: Line,
+    predictors: Predictors,
     seed: int,
     progress: Progress = no_progress,
     *,
     extends: bool = True,
 ) -> Draws:
     """If it `extends`, the run doubles until mu, c and the spread between people have all mixed."""
-    chain = _Chain(choices, line, np.random.default_rng(seed))
+    chain = _Chain(choices, predictors, np.random.default_rng(seed))
     for _ in range(BURN_IN // _TUNED_EVERY):
         progress(0, "")
         centre, precision = np.zeros(choices.shape), np.zeros_like(chain.precision)
         for _ in range(_TUNED_EVERY):
             chain.step()
-            centre += chain.walk.beta / _TUNED_EVERY
+            centre += chain.metropolis.beta / _TUNED_EVERY
             precision += chain.precision / _TUNED_EVERY
-        chain.walk.tune(centre, precision)
+        chain.metropolis.tune(centre, precision)
     count = np.clip(_MOST_NUMBERS // np.prod(choices.shape), _FEWEST_DRAWS, _MOST_DRAWS)
     every, length, remark = -(-FIRST_RUN // int(count)), FIRST_RUN, ""
     watched: list[list[float]] = []
@@ -164,7 +170,7 @@ def sample(
             chain.step()
             watched.append([*chain.effects[:, 0], chain.c, chain.spread])
             if done % every == 0:
-                kept.append((chain.walk.beta, chain.effects, chain.c, chain.precision))
+                kept.append((chain.metropolis.beta, chain.effects, chain.c, chain.precision))
         effective = float(effective_sizes(np.array(watched)).min())
         if effective >= FEWEST_EFFECTIVE or length >= LONGEST_RUN or not extends:
             break
@@ -181,11 +187,11 @@ def posterior_means(
     beta = mean
     for _ in range(8):
         beta, _ = newton_step(choices, beta, mean, precision)
-    walk, total = Walk(choices, beta, rng), np.zeros(choices.shape, REAL)
-    walk.tune(beta, precision)
+    metropolis, total = Metropolis(choices, beta, rng), np.zeros(choices.shape, REAL)
+    metropolis.tune(beta, precision)
     for done in range(_TUNED_EVERY + BURN_IN):
-        walk.step(mean, precision)
-        total += walk.beta * (done >= _TUNED_EVERY)
+        metropolis.step(mean, precision)
+        total += metropolis.beta * (done >= _TUNED_EVERY)
     return total / BURN_IN
 
 

@@ -7,7 +7,7 @@ from gai_core.engine.arrays import Flags, Floats, Integers, group_starts, sum_by
 # Twice as fast, and its rounding is far below the noise of sampling.
 REAL = np.float32
 _LONGEST_STEP = 2.0
-# Bolder proposals mix as well on average, but now and then leave someone stuck in a tail.
+# Larger steps mix as well on average, but now and then leave someone stuck in a tail.
 _ACCEPTANCE = 0.55
 
 
@@ -79,7 +79,7 @@ def newton_step(
     return beta + step * np.minimum(1, _LONGEST_STEP / size), covariance
 
 
-class Walk:
+class Metropolis:
     """Metropolis-Hastings for everyone's `beta` (d, N), given their normal prior.
 
     A proposal is a preconditioned Crank-Nicolson step around a normal approximation to the person's
@@ -94,7 +94,7 @@ class Walk:
         self._accepted, self._steps = np.zeros(beta.shape[1]), 0
 
     def tune(self, centre: Floats, precision: Floats) -> None:
-        """Approximate the log-likelihood at `centre`, and set each person's stride. For burn-in only."""
+        """Approximate the log-likelihood at `centre`, and set each person's step size. For burn-in only."""
         if self._steps:
             rate = self._accepted / self._steps
             self._stride = (

@@ -1,4 +1,4 @@
-"""Pool many items' effects, leaning on the AI's pattern as far as the data support.
+"""Pool many items' effects, by shrinking them towards a regression on the AI's.
 
 This is an area-level (Fay-Herriot) model: effect ~ N(a + c u, s^2), where u is the AI's effect.
 docs/method.md gives the recipe.
@@ -20,14 +20,14 @@ _MOST_CORRELATION = 0.95
 class Pooled:
     """For J items with answers and then K without: the `estimate` and the `covariance` of its error.
 
-    `surprise` (J,) is how far each item's own answers lie from what the other items predict, in
+    `residual_z` (J,) is how far each item's own answers lie from what the other items predict, in
     standard deviations. `risk` (S, J) is each item's expected squared error, at S equally likely
     values of s.
     """
 
     estimate: Floats
     covariance: Floats
-    surprise: Floats
+    residual_z: Floats
     risk: Floats
 
     def limited(self, direct: Floats, variance: Floats, skew: Floats | float = 0.0) -> "Pooled":
@@ -48,7 +48,7 @@ class Pooled:
 def limit(
     wanted: Floats, variance: Floats, risk: Floats, skew: Floats | float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
-    """The pull that is safe for an item unlike the rest, the least variance, and the added risk.
+    """Limited translation: the shrinkage that is safe for an outlier, the least variance, and the added risk.
 
     The posterior holds only on average over the items: for an unusual one the `wanted` pull is all
     bias. So no item moves more than its own standard error (Efron and Morris, 1972), and its
@@ -116,7 +116,7 @@ def pool(direct: Floats, covariance: Floats, pattern: Floats | None = None) -> P
     weights /= weights.sum()
 
     risks = []
-    means, variance, kept, surprise = [], np.zeros((everything, everything)), np.zeros(known), 0.0
+    means, variance, kept, residual_z = [], np.zeros((everything, everything)), np.zeros(known), 0.0
     for weight, (between, precision, uncertainty, coefficients, left) in zip(
         weights, fits, strict=True
     ):
@@ -130,7 +130,7 @@ def pool(direct: Floats, covariance: Floats, pattern: Floats | None = None) -> P
         )
         weighted = axes @ (precision[:, None] * rotated)
         own = axes**2 @ precision - (weighted @ uncertainty * weighted).sum(axis=1)
-        surprise += (
+        residual_z += (
             weight * (axes @ (precision * left)) / np.sqrt(own.clip(1e-12 * precision.max()))
         )
     estimate = weights @ means
@@ -141,7 +141,7 @@ def pool(direct: Floats, covariance: Floats, pattern: Floats | None = None) -> P
         [np.interp(likely, np.arange(len(weights)), own) for own in np.transpose(risks)]
     )
     risk += (variance.diagonal()[:known] - risk.mean(axis=1))[:, None]
-    return Pooled(estimate, variance, np.asarray(surprise), risk.T)
+    return Pooled(estimate, variance, np.asarray(residual_z), risk.T)
 
 
 def spread_prior(scatter: float) -> tuple[Floats, Floats]:

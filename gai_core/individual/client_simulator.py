@@ -14,7 +14,7 @@ from gai_core.banner.segments import FEWEST_RESPONDENTS
 from gai_core.design.terms import NONE, Attribute, Term
 from gai_core.engine.arrays import Floats, Integers
 from gai_core.individual.market import Market
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.individual.simulator import RULES
 from gai_core.insights.decisions.profiles import (
     example_product,
@@ -56,21 +56,21 @@ def simulated_people(market: Market, rng: np.random.Generator) -> tuple[Floats, 
     return beta.reshape(-1, beta.shape[2])[order], market.people[whose], market.usual[whose]
 
 
-def client_simulator(outlook: Outlook, title: str, stamp: str) -> bytes:
+def client_simulator(scenario: Scenario, title: str, stamp: str) -> bytes:
     saved = BytesIO()
     with Workbook(saved, {"in_memory": True}) as book:
         book.set_properties({"title": clean(title), "comments": stamp})
-        _Simulator(book, outlook).write(title, stamp)
+        _Simulator(book, scenario).write(title, stamp)
     return saved.getvalue()
 
 
 class _Simulator:
-    def __init__(self, book: Any, outlook: Outlook) -> None:
-        self.book, self.outlook, self.view, self.terms = (
+    def __init__(self, book: Any, scenario: Scenario) -> None:
+        self.book, self.scenario, self.view, self.terms = (
             book,
-            outlook,
-            outlook.view,
-            outlook.fit.tasks.terms,
+            scenario,
+            scenario.view,
+            scenario.fit.tasks.terms,
         )
         self.front, self.lists, self.coded, self.people = map(
             book.add_worksheet, ("Simulator", "Lists", "Coding", "People")
@@ -265,17 +265,17 @@ class _Simulator:
 
     def _people(self, rows: Floats) -> Floats:
         """Each one's utilities, weight and segments, and then the work. Returns today's shares."""
-        outlook, sheet, d, k = self.outlook, self.people, len(self.terms), self.options
-        market = outlook.fit.market(outlook.fit.lead)
-        beta, whose, weights = simulated_people(market, np.random.default_rng(outlook.fit.seed))
+        scenario, sheet, d, k = self.scenario, self.people, len(self.terms), self.options
+        market = scenario.fit.market(scenario.fit.lead)
+        beta, whose, weights = simulated_people(market, np.random.default_rng(scenario.fit.seed))
         beta, weights = beta.astype(np.float32).astype(float), weights / weights.mean()
-        traits, labels = outlook.fit.traits.segments, [_EVERYONE]
+        traits, labels = scenario.fit.traits.segments, [_EVERYONE]
         codes = np.zeros((len(whose), len(traits) + 1), dtype=int)
         for at, (name, levels) in enumerate(traits.items(), start=1):
             for code, level in enumerate(levels.names):
                 # Smaller segments could single a person out.
                 if (
-                    outlook.humans_in({name: level}) >= FEWEST_RESPONDENTS
+                    scenario.humans_in({name: level}) >= FEWEST_RESPONDENTS
                     and (levels.codes[whose] == code).any()
                 ):
                     codes[levels.codes[whose] == code, at] = len(labels)

@@ -9,7 +9,7 @@ import pandas as pd
 from gai_core.analysis import Result
 from gai_core.caching import cached_property
 from gai_core.engine.arrays import Floats, Integers, Progress, group_starts, no_progress
-from gai_core.engine.hierarchy import Draws, Line, modes, sample
+from gai_core.engine.hierarchy import Draws, Predictors, modes, sample
 from gai_core.engine.people import REAL
 from gai_core.errors import InputError
 from gai_core.individual.market import Market, filled_out
@@ -86,15 +86,21 @@ class Individuals:
             )
         return fewer
 
-    def line(self, method: str) -> Line:
+    def predictors(self, method: str) -> Predictors:
         """For every respondent."""
         return self._with_weights if method == ALONE else self._with_twins
 
     def draws(self, method: str) -> Draws:
         if method not in self._draws:
-            choices, line = self.tasks.of_humans(self.units), self.line(method).take(self.humans)
+            choices, predictors = (
+                self.tasks.of_humans(self.units),
+                self.predictors(method).take(self.humans),
+            )
             self._draws[method] = sample(
-                choices, line, self.seed, self.telling("Fitting each person's utilities", method)
+                choices,
+                predictors,
+                self.seed,
+                self.telling("Fitting each person's utilities", method),
             )
         return self._draws[method]
 
@@ -126,47 +132,55 @@ class Individuals:
             np.random.default_rng([self.seed, 1]),
             self.tasks.root.astype(REAL),
         )
-        alone, luck = (
+        alone, bootstrap = (
             self.weights("human")[self.humans],
-            _luck(len(draws.beta), len(self.humans), rng),
+            _bootstrap_weights(len(draws.beta), len(self.humans), rng),
         )
         if method == ALONE or not len(self.ai_only):
-            return Market.of(self.humans, root @ draws.beta, alone, luck)
-        line, people = self.line(method), np.append(self.humans, self.ai_only)
+            return Market.of(self.humans, root @ draws.beta, alone, bootstrap)
+        predictors, people = self.predictors(method), np.append(self.humans, self.ai_only)
         usual = self.weights("everyone")[people]
         # A human stands for themselves, and with the rest of their weight for AI-only people.
         rest = np.maximum(alone - usual[: len(self.humans)], 1e-9 * alone)
         others = filled_out(
-            draws, line.take(self.humans), line.take(self.ai_only), rest * luck, rng
+            draws,
+            predictors.take(self.humans),
+            predictors.take(self.ai_only),
+            rest * bootstrap,
+            rng,
         )
         usual[len(self.humans) :] *= 1 + self.unused / len(self.ai_only)
-        luck = np.hstack([luck, _luck(len(draws.beta), len(self.ai_only), rng)])
-        return Market.of(people, root @ np.concatenate([draws.beta, others], axis=2), usual, luck)
+        bootstrap = np.hstack(
+            [bootstrap, _bootstrap_weights(len(draws.beta), len(self.ai_only), rng)]
+        )
+        return Market.of(
+            people, root @ np.concatenate([draws.beta, others], axis=2), usual, bootstrap
+        )
 
     @cached_property
-    def _with_weights(self) -> Line:
-        """Weights and chances count as traits. Otherwise the people who weigh most would be drawn
+    def _with_weights(self) -> Predictors:
+        """Weights and chances count as traits. Otherwise the people who weigh most would be shrunk
         towards the unweighted average, which undoes part of the weighting."""
-        line, sample = self.traits.line, self.result.design.sample
+        predictors, sample = self.traits.predictors, self.result.design.sample
         for by_unit in (sample.weights, self.result.estimator.first.chances):
             if by_unit is not None:
                 own = np.bincount(sample.respondent, by_unit) / np.bincount(sample.respondent)
-                line = line.adding(np.log(own.clip(1e-3 * own.mean())))
-        return line
+                predictors = predictors.adding(np.log(own.clip(1e-3 * own.mean())))
+        return predictors
 
     @cached_property
-    def _with_twins(self) -> Line:
+    def _with_twins(self) -> Predictors:
         """The twins' utilities are centred over everyone, and scaled so that c's prior suits any AI."""
-        line, people = self._with_weights, np.union1d(self.humans, self.ai_only)
-        twins = np.zeros((len(self.tasks.terms), line.traits.shape[1]))
+        predictors, people = self._with_weights, np.union1d(self.humans, self.ai_only)
+        twins = np.zeros((len(self.tasks.terms), predictors.traits.shape[1]))
         if found := self.tasks.of_twins(people):
             own = modes(found[0])[0]
             own -= own.mean(axis=1, keepdims=True)
             twins[:, people[found[1]]] = own / max(own.std(), 1e-3)
-        return Line(line.traits, line.source, twins)
+        return Predictors(predictors.traits, predictors.source, twins)
 
 
-def _luck(draws: int, people: int, rng: np.random.Generator) -> Floats:
+def _bootstrap_weights(draws: int, people: int, rng: np.random.Generator) -> Floats:
     """A Bayesian bootstrap's weights, which average one for each person so as to add no noise."""
-    luck = rng.standard_exponential((draws, people))
-    return luck / luck.mean(axis=0)
+    bootstrap = rng.standard_exponential((draws, people))
+    return bootstrap / bootstrap.mean(axis=0)

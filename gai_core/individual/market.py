@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from gai_core.engine.arrays import Flags, Floats, Integers
-from gai_core.engine.hierarchy import Draws, Line
+from gai_core.engine.hierarchy import Draws, Predictors
 from gai_core.engine.people import REAL
 from gai_core.insights.decisions.intervals import Interval
 
@@ -29,8 +29,8 @@ class Market:
     usual: Floats
 
     @classmethod
-    def of(cls, people: Integers, beta: Floats, usual: Floats, luck: Floats) -> "Market":
-        weights = usual * luck
+    def of(cls, people: Integers, beta: Floats, usual: Floats, bootstrap: Floats) -> "Market":
+        weights = usual * bootstrap
         return cls(people, beta, weights / weights.sum(axis=1, keepdims=True), usual / usual.sum())
 
     def among(self, wanted: Flags) -> "Market":
@@ -81,7 +81,7 @@ def _scores(behind: Floats, rule: str) -> Floats:
 
 
 def filled_out(
-    draws: Draws, humans: Line, others: Line, weights: Floats, rng: np.random.Generator
+    draws: Draws, humans: Predictors, others: Predictors, weights: Floats, rng: np.random.Generator
 ) -> Floats:
     """Draws (S, d, M) for people with no human answers, given the humans' `weights` (S, N).
 

@@ -9,8 +9,8 @@ from gai_core.individual import simulator, tastes, turf
 from gai_core.individual.basis import Basis
 from gai_core.individual.fit import ALONE, WITH_TWINS, Individuals
 from gai_core.individual.market import summary
-from gai_core.individual.outlook import Outlook
 from gai_core.individual.quality import WHOLE_MARKET, rlh
+from gai_core.individual.scenario import Scenario
 from gai_core.kinds import kind_of
 from gai_core.kinds.conjoint.market import products_section
 from gai_core.kinds.kind import Part
@@ -35,27 +35,27 @@ def parts_of(view: View, basis: Basis | None) -> dict[str, Part]:
     hit_rate = {"Hit rate": Part(lambda: [hit_rate_section(view, basis)])}
     if (fit := basis.in_use(view.settings)) is None:
         return found | hit_rate
-    outlook, whom = Outlook(view, fit), ("people",)
+    scenario, whom = Scenario(view, fit), ("people",)
     own = {
-        "Importance": Part(lambda: [tastes.importance_section(outlook)], whom),
-        "Part-worths": Part(lambda: [tastes.part_worth_section(outlook)], ("part_worths", *whom)),
+        "Importance": Part(lambda: [tastes.importance_section(scenario)], whom),
+        "Part-worths": Part(lambda: [tastes.part_worth_section(scenario)], ("part_worths", *whom)),
         "Market simulator": Part(
             lambda: [
                 products_section(view),
                 *filter(
-                    None, (simulator.shares_section(outlook), simulator.source_section(outlook))
+                    None, (simulator.shares_section(scenario), simulator.source_section(scenario))
                 ),
             ],
             ("products", "rule", "new_product", *whom),
         ),
         "Price": Part(
-            lambda: simulator.price_sections(outlook), ("sweep", "unit_cost", "rule", *whom)
+            lambda: simulator.price_sections(scenario), ("sweep", "unit_cost", "rule", *whom)
         ),
     }
     found = {name: own.get(name) or _marked(part) for name, part in found.items()}
-    found["Disagreement"] = Part(lambda: [tastes.disagreement_section(outlook)], whom)
+    found["Disagreement"] = Part(lambda: [tastes.disagreement_section(scenario)], whom)
     if view.result.settled.item:
-        found["Reach (TURF)"] = Part(lambda: [turf.turf_section(outlook)], ("reach", *whom))
+        found["Reach (TURF)"] = Part(lambda: [turf.turf_section(scenario)], ("reach", *whom))
     checks = Part(lambda: [respondents_section(view, basis)], ("drop_random",))
     return found | hit_rate | {"Respondents": checks}
 
@@ -160,7 +160,7 @@ def what_the_ai_added(view: View, basis: Basis) -> str:
 
 
 def _explained(fit: Individuals) -> float:
-    draws, twins = fit.draws(WITH_TWINS), fit.line(WITH_TWINS).take(fit.humans).twins
+    draws, twins = fit.draws(WITH_TWINS), fit.predictors(WITH_TWINS).take(fit.humans).twins
     assert twins is not None
     return float(
         min(

@@ -42,11 +42,11 @@ class HoldOut:
         design, units = fit.result.design, fit.units
         study, person = design.sample, np.searchsorted(fit.humans, design.sample.respondent[units])
         starts = group_starts(design.units.rows[units].max(axis=1))
-        luck = pd.Series(np.random.default_rng([fit.seed, 2]).random(len(starts))).groupby(
+        uniform = pd.Series(np.random.default_rng([fit.seed, 2]).random(len(starts))).groupby(
             person[starts]
         )
-        count = luck.transform("size")
-        is_held = (luck.rank() <= np.minimum((count // _HELD_OUT).clip(1), count - 1)).to_numpy()
+        count = uniform.transform("size")
+        is_held = (uniform.rank() <= np.minimum((count // _HELD_OUT).clip(1), count - 1)).to_numpy()
         is_trained = ~np.repeat(is_held, np.diff(starts, append=len(units)))
         # Of a task's successive choices, the first is scored.
         rest, held, who = units[is_trained], units[starts[is_held]], person[starts[is_held]]
@@ -56,10 +56,10 @@ class HoldOut:
         beta = solve(model.take(rest), loss, ridge=0.01, tolerance=ROUGH).beta
         found, shown = {WHOLE_MARKET: model.take(held).mean(beta)}, fit.tasks.offered[held]
         for method in fit.methods:
-            line = fit.line(method).take(fit.humans)
+            predictors = fit.predictors(method).take(fit.humans)
             draws = sample(
                 fit.tasks.of_humans(rest),
-                line,
+                predictors,
                 fit.seed,
                 fit.telling("Checking individual utilities on held-out tasks", method),
                 extends=False,
@@ -102,8 +102,8 @@ def cut_offs(fit: Individuals) -> Floats:
     units, y = np.tile(fit.units, copies), np.vstack([_at_random(fit, rng) for _ in range(copies)])
     person = (person + people * np.arange(copies)[:, None]).ravel()
     choices = Choices(fit.tasks.X[units], y, fit.tasks.offered[units], person)
-    line = fit.line(ALONE).take(np.tile(fit.humans, copies))
-    mean = line.at(draws.effects.mean(axis=0), 0) + np.zeros(choices.shape)
+    predictors = fit.predictors(ALONE).take(np.tile(fit.humans, copies))
+    mean = predictors.at(draws.effects.mean(axis=0), 0) + np.zeros(choices.shape)
     found = _rlh(choices, posterior_means(choices, mean, draws.precision, rng))
     edges = np.unique(np.quantile(choices.counts, np.linspace(0, 1, _GROUPS + 1), method="lower"))
     group = np.searchsorted(edges, choices.counts)
@@ -114,12 +114,12 @@ def cut_offs(fit: Individuals) -> Floats:
 def _at_random(fit: Individuals, rng: np.random.Generator) -> Floats:
     """Nobody, however careless, picks one item as both the best and the worst."""
     shown, units = fit.tasks.offered[fit.units], fit.result.design.units.take(fit.units)
-    luck = rng.random(shown.shape)
+    uniform = rng.random(shown.shape)
     if fit.result.design.study.worst:
-        luck = luck[np.unique(units.rows.max(axis=1), return_inverse=True)[1]]
-        luck[units.part == 1] = 1 - luck[units.part == 1]
-    luck = np.where(shown, luck, -1)
-    return 1.0 * (luck == luck.max(axis=1, keepdims=True))
+        uniform = uniform[np.unique(units.rows.max(axis=1), return_inverse=True)[1]]
+        uniform[units.part == 1] = 1 - uniform[units.part == 1]
+    uniform = np.where(shown, uniform, -1)
+    return 1.0 * (uniform == uniform.max(axis=1, keepdims=True))
 
 
 def no_better_than_chance(fit: Individuals) -> Integers:

@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from gai_core.design.terms import NONE
 from gai_core.engine.arrays import Floats
 from gai_core.individual.market import Market, clearly_above, summary
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.insights.decisions.intervals import Interval
 from gai_core.insights.decisions.profiles import market_rows, products_of, row_of
 from gai_core.kinds.conjoint.market import AmongRivals, market_doubts
@@ -24,54 +24,54 @@ _PRICES, _FINE_PRICES, _PEOPLE = 21, 801, 100
 _MANY_LIKE_IT_DEAR = 0.15
 
 
-def offers(outlook: Outlook) -> tuple[list[str], Floats]:
+def offers(scenario: Scenario) -> tuple[list[str], Floats]:
     """The market's names and design rows (k, d), with "none" last."""
-    products, has_none = products_of(outlook.view.result), outlook.view.result.design.has_none
+    products, has_none = products_of(scenario.view.result), scenario.view.result.design.has_none
     names = [*(each.name for each in products), *([NONE] if has_none else [])]
-    return names, market_rows(outlook.fit.tasks.terms, products, has_none)
+    return names, market_rows(scenario.fit.tasks.terms, products, has_none)
 
 
-def new_product(outlook: Outlook) -> str:
+def new_product(scenario: Scenario) -> str:
     names, wanted = (
-        [p.name for p in products_of(outlook.view.result)],
-        outlook.view.settings.new_product,
+        [p.name for p in products_of(scenario.view.result)],
+        scenario.view.settings.new_product,
     )
     return wanted if wanted in names else names[-1]
 
 
-def shares_section(outlook: Outlook) -> Section:
-    view, (names, rows), rule = outlook.view, offers(outlook), outlook.view.settings.rule
-    drawn = outlook.drawn(
+def shares_section(scenario: Scenario) -> Section:
+    view, (names, rows), rule = scenario.view, offers(scenario), scenario.view.settings.rule
+    drawn = scenario.drawn(
         RULES[rule], [*map(Row, names)], lambda m: m.shares(rows, rule), FINE_PERCENT
     )
     found, count = drawn.figures, len(products_of(view.result))
     best = int(found.lead.value[:count].argmax())
     share = PERCENT(found.lead.value[best])
     title = f"{names[best]} wins {share} of choices"
-    if clearly_above(drawn.draws, outlook.confidence)[best, :count].sum() < count - 1:
+    if clearly_above(drawn.draws, scenario.confidence)[best, :count].sum() < count - 1:
         title = f"{names[best]} has {share} of choices, with no clear lead"
     sentence = f"The share of {names[best]} is {found.quote(best)}."
     sentence += f" {PERCENT(found.lead.value[-1])} would choose none." if names[count:] else ""
     caveats = (
         *market_doubts(view),
         "Sales also depend on awareness and distribution.",
-        *outlook.caveats,
+        *scenario.caveats,
     )
-    tables = (found.table("Product"), *_by_segment(outlook, found, rows))
+    tables = (found.table("Product"), *_by_segment(scenario, found, rows))
     is_key = bool(view.settings.products)
     return Section(
         "Market shares", title, sentence, found.chart(title), tables, caveats, share, is_key
     )
 
 
-def _by_segment(outlook: Outlook, whole: Figures, rows: Floats) -> Iterator[ReportTable]:
-    view = outlook.view
-    for name, levels in outlook.fit.traits.segments.items():
-        if name in outlook.segment:
+def _by_segment(scenario: Scenario, whole: Figures, rows: Floats) -> Iterator[ReportTable]:
+    view = scenario.view
+    for name, levels in scenario.fit.traits.segments.items():
+        if name in scenario.segment:
             continue
         parts, labels = [], []
         for level in levels.names:
-            own = outlook.drawn(
+            own = scenario.drawn(
                 "",
                 whole.rows,
                 lambda m: m.shares(rows, view.settings.rule),
@@ -79,7 +79,7 @@ def _by_segment(outlook: Outlook, whole: Figures, rows: Floats) -> Iterator[Repo
                 {name: level},
             )
             parts.append(own.figures.by_method)
-            heading = f"{view.names.level(name, level)} (n = {outlook.humans_in(outlook.segment | {name: level}):,})"
+            heading = f"{view.names.level(name, level)} (n = {scenario.humans_in(scenario.segment | {name: level}):,})"
             labels += [Row(row.label, heading) for row in whole.rows]
         unknown, places = Interval.unknown(len(rows)), range(len(rows))
         by_method = {
@@ -92,12 +92,12 @@ def _by_segment(outlook: Outlook, whole: Figures, rows: Floats) -> Iterator[Repo
         )
 
 
-def source_section(outlook: Outlook) -> Section | None:
+def source_section(scenario: Scenario) -> Section | None:
     """Each rival's loss when the product joins the market, as a share of all their losses."""
-    (names, rows), name, rule = offers(outlook), new_product(outlook), outlook.view.settings.rule
+    (names, rows), name, rule = offers(scenario), new_product(scenario), scenario.view.settings.rule
     own = names.index(name)
     rivals = [Row(each) for each in names if each != name]
-    if len(rivals) < 2 or not outlook.lead.shares(rows, rule)[:, own].all():
+    if len(rivals) < 2 or not scenario.lead.shares(rows, rule)[:, own].all():
         return None
 
     def sources(market: Market) -> Floats:
@@ -105,15 +105,15 @@ def source_section(outlook: Outlook) -> Section | None:
         lost = (before - np.delete(after, own, axis=1)).clip(1e-12)
         return lost / lost.sum(axis=1, keepdims=True)
 
-    found = outlook.drawn(f"Part of {name}'s share", rivals, sources, PERCENT).figures.falling()
+    found = scenario.drawn(f"Part of {name}'s share", rivals, sources, PERCENT).figures.falling()
     first, part = found.rows[0].label, PERCENT(found.lead.value[0])
     whom = "people who would have chosen none" if first == NONE else first
     title = f"{part} of {name}'s share comes from {whom}"
     sentence = (
         f"If {name} joins the market, it takes {part} of its share from {whom} {found.interval(0)}."
     )
-    unknown = set_aside(outlook.view.settings.new_product, name, "the new product")
-    caveats = (*unknown, *market_doubts(outlook.view), *outlook.caveats)
+    unknown = set_aside(scenario.view.settings.new_product, name, "the new product")
+    caveats = (*unknown, *market_doubts(scenario.view), *scenario.caveats)
     return Section(
         "Source of volume",
         title,
@@ -128,11 +128,11 @@ def source_section(outlook: Outlook) -> Section | None:
 class Sweep:
     """One product's share at each price, while the others stay as they are."""
 
-    def __init__(self, outlook: Outlook) -> None:
-        self.outlook, self.view, offer = outlook, outlook.view, AmongRivals(outlook.view)
-        self.price, self.product, (names, rows) = offer.price, offer.product, offers(outlook)
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.view, offer = scenario, scenario.view, AmongRivals(scenario.view)
+        self.price, self.product, (names, rows) = offer.price, offer.product, offers(scenario)
         self.prices, own = self.price.grid(_PRICES), names.index(offer.product)
-        profile, terms = products_of(self.view.result)[own].profile, outlook.fit.tasks.terms
+        profile, terms = products_of(self.view.result)[own].profile, scenario.fit.tasks.terms
         self._rows = np.array(
             [
                 row_of(terms, {**profile, self.price.name: at})
@@ -140,14 +140,14 @@ class Sweep:
             ]
         )
         rivals, rule = np.delete(rows, own, axis=0), self.view.settings.rule
-        markets = {method: outlook.market(method) for method in outlook.fit.methods}
+        markets = {method: scenario.market(method) for method in scenario.fit.methods}
         self._draws = {
             m: each.sweep(self._rows, rivals, rule) for m, each in markets.items() if each
         }
         self.lead = [*self._draws.values()][-1]
         self.shares = self._figures(RULES[rule], FINE_PERCENT)
-        self.falls = bool(clearly_above(self.lead[:, [0, -1]], outlook.confidence)[0, 1])
-        self.caveats = (*offer.conditions, *self._odd_tastes, *outlook.caveats)
+        self.falls = bool(clearly_above(self.lead[:, [0, -1]], scenario.confidence)[0, 1])
+        self.caveats = (*offer.conditions, *self._odd_tastes, *scenario.caveats)
 
     def share_section(self) -> Section:
         found, (cheap, dear) = self.shares, map(self.view.at_price, self.prices[[0, -1]])
@@ -235,7 +235,7 @@ class Sweep:
         earned = (
             draws if self.price.levels else CubicSpline(self.prices, draws, axis=1)(prices)
         ) * (prices - cost)
-        value, tail = prices[earned.mean(axis=0).argmax()], (1 - self.outlook.confidence) / 2
+        value, tail = prices[earned.mean(axis=0).argmax()], (1 - self.scenario.confidence) / 2
         low, high = np.quantile(
             prices[earned.argmax(axis=1)], [tail, 1 - tail], method="inverted_cdf"
         )
@@ -244,7 +244,7 @@ class Sweep:
     @property
     def _odd_tastes(self) -> list[Alert]:
         """The model lets people like a high price, and they then hold up the dear end of the curve."""
-        share = self.outlook.lead.average(
+        share = self.scenario.lead.average(
             self._rows[-1:] - self._rows[:1], lambda gain: 1.0 * (gain > 0)
         ).mean()
         text = (
@@ -256,7 +256,7 @@ class Sweep:
     def _figures(self, name: str, shown: Format) -> Figures:
         rows = tuple(Row(self.view.money(each)) for each in self.prices)
         by_method = {
-            m: summary(each, self.outlook.confidence, is_share=True)
+            m: summary(each, self.scenario.confidence, is_share=True)
             for m, each in self._draws.items()
         }
         return Figures(self.view, name, rows, by_method, shown)
@@ -292,6 +292,6 @@ class Sweep:
         )
 
 
-def price_sections(outlook: Outlook) -> list[Section]:
-    sweep, costs = Sweep(outlook), dict.fromkeys([None, outlook.view.settings.unit_cost])
+def price_sections(scenario: Scenario) -> list[Section]:
+    sweep, costs = Sweep(scenario), dict.fromkeys([None, scenario.view.settings.unit_cost])
     return [sweep.share_section(), *map(sweep.earnings_section, costs)]

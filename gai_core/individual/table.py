@@ -114,7 +114,7 @@ class Utilities:
         return Utilities(self._fit, ALONE)
 
     def predict(self, frame: pd.DataFrame) -> pd.Series:
-        """Each row's chance of being chosen by its respondent. A stranger is anyone in the market."""
+        """Each row's chance of being chosen by its respondent. An unknown one gets the market's average."""
         fit, market = self._fit, self._fit.market(self._method)
         units, X = fit.tasks.read(frame)
         known = pd.Series(

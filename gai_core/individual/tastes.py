@@ -6,7 +6,7 @@ import numpy as np
 
 from gai_core.engine.arrays import Floats
 from gai_core.individual.market import Market, chances, clearly_above
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.insights.decisions.profiles import points_of
 from gai_core.insights.phrases import mention
 from gai_core.kinds.conjoint.preferences import preference
@@ -23,15 +23,15 @@ _PERSONAL = (
 _SCALE = "Each person's part-worths are scaled so that their attributes' ranges average 100."
 
 
-def importance_section(outlook: Outlook) -> Section:
-    view, contrasts = outlook.view, outlook.contrasts
+def importance_section(scenario: Scenario) -> Section:
+    view, contrasts = scenario.view, scenario.contrasts
     rows = [Row(view.name(each)) for each in contrasts.attributes]
-    drawn = outlook.drawn(
+    drawn = scenario.drawn(
         "Importance", rows, lambda m: m.average(contrasts.rows, contrasts.importance), PERCENT
     )
     found, first = drawn.figures.falling(), drawn.figures.order[0]
     title = "No attribute clearly matters most"
-    if clearly_above(drawn.draws, outlook.confidence)[first].sum() == len(rows) - 1:
+    if clearly_above(drawn.draws, scenario.confidence)[first].sum() == len(rows) - 1:
         title = f"{capital(found.rows[0].label)} matters most"
     caveat = (
         "Importance is how far an attribute's levels sway a person, on average over people. "
@@ -44,14 +44,14 @@ def importance_section(outlook: Outlook) -> Section:
         f"Next comes {found.rows[1].label}, with {PERCENT(found.lead.value[1])}.",
         found.chart(title),
         (found.table("Attribute"),),
-        (caveat, *outlook.caveats),
+        (caveat, *scenario.caveats),
         PERCENT(found.lead.value[0]),
         is_key=True,
     )
 
 
-def part_worth_section(outlook: Outlook) -> Section:
-    view, contrasts = outlook.view, outlook.contrasts
+def part_worth_section(scenario: Scenario) -> Section:
+    view, contrasts = scenario.view, scenario.contrasts
     is_centred = view.settings.part_worths == "centred"
     rows = view.rows(contrasts.attributes, not is_centred)
     reference = {row.group: at for at, row in enumerate(rows) if row.is_reference}
@@ -61,9 +61,9 @@ def part_worth_section(outlook: Outlook) -> Section:
         return (utility - zero) * contrasts.scale(utility)
 
     name = f"Average part-worth, {'zero-centred' if is_centred else 'against the reference level'}"
-    drawn = outlook.drawn(name, rows, lambda m: m.average(contrasts.rows, scaled), Format(0))
+    drawn = scenario.drawn(name, rows, lambda m: m.average(contrasts.rows, scaled), Format(0))
     found, pairs = drawn.figures, sum(comb(len(points_of(a)), 2) for a in contrasts.attributes)
-    above, details = clearly_above(drawn.draws, 1 - (1 - outlook.confidence) / pairs), []
+    above, details = clearly_above(drawn.draws, 1 - (1 - scenario.confidence) / pairs), []
     # That people like a low price is no news, so price comes last.
     places = {view.name(each): found.places(view.name(each)) for each in contrasts.attributes}
     price = view.price and view.name(view.price.attribute)
@@ -78,22 +78,22 @@ def part_worth_section(outlook: Outlook) -> Section:
         details[0].sentence,
         found.chart(details[0].title),
         (found.table("Attribute", "Level"),),
-        (_SCALE, *outlook.caveats),
+        (_SCALE, *scenario.caveats),
         details=tuple(details),
     )
 
 
-def disagreement_section(outlook: Outlook) -> Section:
+def disagreement_section(scenario: Scenario) -> Section:
     view, contrasts, is_scored = (
-        outlook.view,
-        outlook.contrasts,
-        bool(outlook.view.result.settled.item),
+        scenario.view,
+        scenario.contrasts,
+        bool(scenario.view.result.settled.item),
     )
     rows, name = (
         view.rows(contrasts.attributes, False),
         "personal score" if is_scored else "part-worth",
     )
-    middle, low, high = _spread(outlook, outlook.lead, is_scored)
+    middle, low, high = _spread(scenario, scenario.lead, is_scored)
     order = np.argsort(-middle) if is_scored else np.arange(len(rows))
     rows = tuple(Row(rows[at].label, "" if is_scored else rows[at].group) for at in order)
     shown, (middle, low, high) = (
@@ -116,7 +116,7 @@ def disagreement_section(outlook: Outlook) -> Section:
     axis = f"Median {name}, and the range of eight in ten people"
     series = Estimates(
         "People",
-        METHOD_STYLES[outlook.fit.lead],
+        METHOD_STYLES[scenario.fit.lead],
         middle.tolist(),
         low.tolist(),
         high.tolist(),
@@ -135,17 +135,17 @@ def disagreement_section(outlook: Outlook) -> Section:
         (ReportTable((*headers, "Median"), lines, axis),),
         (
             f"The lines show how people differ, not a margin of error. {scale}",
-            *outlook.caveats,
+            *scenario.caveats,
         ),
         details=tuple(details),
     )
 
 
-def _spread(outlook: Outlook, market: Market, is_scored: bool) -> Floats:
-    """Over draws, since people's best guesses differ less than they do."""
+def _spread(scenario: Scenario, market: Market, is_scored: bool) -> Floats:
+    """Over draws, since posterior means are less spread than true utilities."""
     beta = market.beta[:: max(len(market.beta) // _DRAWS_FOR_SPREAD, 1)]
-    utility = outlook.contrasts.rows @ beta
-    values = 100 * chances(utility) if is_scored else utility * outlook.contrasts.scale(utility)
+    utility = scenario.contrasts.rows @ beta
+    values = 100 * chances(utility) if is_scored else utility * scenario.contrasts.scale(utility)
     weights = np.tile(market.usual, len(beta))
     return np.quantile(
         np.hstack(list(values)), _SPREAD, axis=1, weights=weights, method="inverted_cdf"

@@ -10,7 +10,7 @@ from gai_core.analysis import Result
 from gai_core.banner.segments import MOST_SEGMENTS, levels_of
 from gai_core.design.rows import with_columns
 from gai_core.engine.arrays import Floats, Integers
-from gai_core.engine.hierarchy import Line
+from gai_core.engine.hierarchy import Predictors
 from gai_core.errors import InputError, quoted
 from gai_core.interpret import columns
 from gai_core.kinds import kind_of
@@ -21,10 +21,10 @@ _FARTHEST = 4
 
 @dataclass(frozen=True, eq=False)
 class Traits:
-    """`line` has a column for every respondent. `segments` are the traits that have levels."""
+    """`predictors` has a column for every respondent. `segments` are the traits that have levels."""
 
     names: tuple[str, ...]
-    line: Line
+    predictors: Predictors
     segments: dict[str, columns.Levels]
 
 
@@ -74,7 +74,9 @@ def traits_of(frame: pd.DataFrame, result: Result, names: Iterable[str]) -> Trai
         blocks.append(np.sqrt(2) * (dummies - dummies.mean(axis=1, keepdims=True)))
     source: Integers = np.repeat(np.arange(len(names)), [len(each) for each in blocks[1:]])
     # One mistyped number must not throw its person's utilities far off.
-    return Traits(names, Line(np.vstack(blocks).clip(-_FARTHEST, _FARTHEST), source), segments)
+    return Traits(
+        names, Predictors(np.vstack(blocks).clip(-_FARTHEST, _FARTHEST), source), segments
+    )
 
 
 def _by_person(by_row: Floats, result: Result, name: str) -> Floats:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gai_core.engine.arrays import Flags, Floats
 from gai_core.errors import counted
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.reports.charts import Row
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import PERCENT
@@ -14,10 +14,10 @@ _LARGEST_SET, _KEPT, _RUNNERS_UP = 5, 300, 3
 _DRAWS_SEARCHED, _MOST_PATTERNS = 50, 20_000
 
 
-def top_count(outlook: Outlook) -> int:
+def top_count(scenario: Scenario) -> int:
     """How many of a person's favourite items count as reaching them."""
-    items = len(outlook.contrasts.rows)
-    return min(outlook.view.settings.reach or int(np.clip(items // 5, 1, 3)), items - 1)
+    items = len(scenario.contrasts.rows)
+    return min(scenario.view.settings.reach or int(np.clip(items // 5, 1, 3)), items - 1)
 
 
 def _favourites(utility: Floats, count: int) -> Flags:
@@ -44,14 +44,14 @@ def best_sets(liked: Flags, weights: Floats, largest: int) -> list[list[tuple[in
     return found
 
 
-def turf_section(outlook: Outlook) -> Section:
+def turf_section(scenario: Scenario) -> Section:
     view, rows, count, market = (
-        outlook.view,
-        outlook.contrasts.rows,
-        top_count(outlook),
-        outlook.lead,
+        scenario.view,
+        scenario.contrasts.rows,
+        top_count(scenario),
+        scenario.lead,
     )
-    names = [row.label for row in view.rows(outlook.contrasts.attributes, False)]
+    names = [row.label for row in view.rows(scenario.contrasts.attributes, False)]
     draws = np.clip(_MOST_PATTERNS // len(market.usual), 1, _DRAWS_SEARCHED)
     beta = market.beta[:: -(-len(market.beta) // draws)]
     liked = np.hstack(list(_favourites(rows @ beta, count))).T
@@ -69,7 +69,7 @@ def turf_section(outlook: Outlook) -> Section:
     labels = [
         Row(" + ".join(names[at] for at in each), counted(len(each), "item")) for each in sets
     ]
-    found = outlook.drawn(
+    found = scenario.drawn(
         "People reached", labels, lambda m: m.average(rows, reached), PERCENT
     ).figures
     found = found.taking(np.lexsort((-found.lead.value, np.array([*map(len, sets)]))))
@@ -80,7 +80,7 @@ def turf_section(outlook: Outlook) -> Section:
     caveats = [
         f"A set reaches someone if it holds {'their' if count == 1 else 'one of their'} "
         f"{top}. The table has the runners-up, which may be as good.",
-        *outlook.caveats,
+        *scenario.caveats,
     ]
     if (view.settings.reach or count) != count:
         caveats.append(

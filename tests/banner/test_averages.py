@@ -251,8 +251,8 @@ def test_the_saving_credits_the_ai_only_if_it_helps_and_the_backtest_agrees():
     useless = frame.assign(ai=np.random.default_rng(0).normal(size=len(frame)))
     told = segments_saving(banner_of(useless, analyse(useless, GRID), "age", "region"))
     assert "the AI adds nothing measurable" in told.sentence
-    _, measured, foretold, covered = backtest_section(banner, 25).tables[0].rows[-1]
-    assert measured.value == pytest.approx(foretold.value, abs=0.12)
+    _, measured, expected, covered = backtest_section(banner, 25).tables[0].rows[-1]
+    assert measured.value == pytest.approx(expected.value, abs=0.12)
     assert measured.value > 0.3 and covered.value > 0.93
 
 

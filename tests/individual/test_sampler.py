@@ -8,7 +8,7 @@ from scipy.special import log_softmax
 from scipy.stats import invwishart
 
 from gai_core.engine import hierarchy
-from gai_core.engine.hierarchy import Line, effective_sizes, posterior_means, sample
+from gai_core.engine.hierarchy import Predictors, effective_sizes, posterior_means, sample
 from gai_core.engine.people import Choices
 
 
@@ -65,11 +65,11 @@ def test_peoples_posterior_means_are_those_by_quadrature():
     )
 
 
-def random_walk(data, line, draws=12_000):
+def random_walk(data, predictors, draws=12_000):
     """The textbook Gibbs sampler, for one trait and a twin."""
-    rng, (d, people) = np.random.default_rng(0), line.twins.shape
+    rng, (d, people) = np.random.default_rng(0), predictors.twins.shape
     Z, beta, c, shrinkage, found = (
-        np.vstack([np.ones(people), line.traits]),
+        np.vstack([np.ones(people), predictors.traits]),
         np.zeros((d, people)),
         0,
         20,
@@ -77,20 +77,22 @@ def random_walk(data, line, draws=12_000):
     )
     likelihood = plain_likelihood(*data, beta)
     for _ in range(draws):
-        left, A = beta - c * line.twins, np.diag([0.01, shrinkage])
+        left, A = beta - c * predictors.twins, np.diag([0.01, shrinkage])
         V = np.linalg.inv(Z @ Z.T + A)
         B = left @ Z.T @ V
         S = (left - B @ Z) @ (left - B @ Z).T + B @ A @ B.T + (d + 3) * np.eye(d)
         P = np.linalg.inv(sigma := invwishart.rvs(d + 3 + people, S, random_state=rng))
         B = B + np.linalg.cholesky(sigma) @ rng.normal(size=B.shape) @ np.linalg.cholesky(V).T
         shrinkage = rng.gamma(1 + d / 2) / (0.05 + B[:, 1] @ P @ B[:, 1] / 2)
-        information = 1 + np.trace(line.twins.T @ P @ line.twins)
-        c = rng.normal(np.trace(line.twins.T @ P @ (beta - B @ Z)) / information, information**-0.5)
+        information = 1 + np.trace(predictors.twins.T @ P @ predictors.twins)
+        c = rng.normal(
+            np.trace(predictors.twins.T @ P @ (beta - B @ Z)) / information, information**-0.5
+        )
         for _ in range(2):
             new = beta + rng.normal(size=beta.shape)
             own = plain_likelihood(*data, new)
             prior = [
-                ((gap := b - B @ Z - c * line.twins) * (P @ gap)).sum(axis=0) / 2
+                ((gap := b - B @ Z - c * predictors.twins) * (P @ gap)).sum(axis=0) / 2
                 for b in (beta, new)
             ]
             takes = np.log(rng.random(people)) < own - likelihood + prior[0] - prior[1]
@@ -102,10 +104,12 @@ def random_walk(data, line, draws=12_000):
 @pytest.mark.simulation
 def test_the_posterior_is_that_of_a_plain_random_walk(monkeypatch):
     data, rng = tasks(30), np.random.default_rng(2)
-    line = Line(rng.normal(size=(1, 30)), np.zeros(1, dtype=int), rng.normal(size=(2, 30)))
+    predictors = Predictors(
+        rng.normal(size=(1, 30)), np.zeros(1, dtype=int), rng.normal(size=(2, 30))
+    )
     monkeypatch.setattr(hierarchy, "FIRST_RUN", 8000)
     monkeypatch.setattr(hierarchy, "_MOST_DRAWS", 2000)
-    draws, slow = sample(Choices(*data), line, 0), random_walk(data, line)
+    draws, slow = sample(Choices(*data), predictors, 0), random_walk(data, predictors)
     ours = np.column_stack([draws.effects.reshape(-1, 4), draws.c, np.log(draws.beta.var(axis=2))])
     assert_allclose((ours.mean(axis=0) - slow.mean(axis=0)) / slow.std(axis=0), 0, atol=0.2)
     assert_allclose(ours.std(axis=0), slow.std(axis=0), rtol=0.12)
@@ -118,9 +122,13 @@ def test_the_effective_size_of_an_autoregression_is_known():
 
 
 def test_a_run_that_has_not_settled_goes_on_and_then_says_so(monkeypatch):
-    choices, line, told = Choices(*tasks()), Line(np.zeros((0, 12)), np.zeros(0, dtype=int)), []
+    choices, predictors, told = (
+        Choices(*tasks()),
+        Predictors(np.zeros((0, 12)), np.zeros(0, dtype=int)),
+        [],
+    )
     monkeypatch.setattr(hierarchy, "FIRST_RUN", 50)
-    settled = sample(choices, line, 0, lambda _, remark: told.append(remark))
+    settled = sample(choices, predictors, 0, lambda _, remark: told.append(remark))
     assert settled.has_converged and settled.iterations > 400 and "runs longer" in told[-1]
     monkeypatch.setattr(hierarchy, "LONGEST_RUN", 100)
-    assert not sample(choices, line, 0).has_converged
+    assert not sample(choices, predictors, 0).has_converged

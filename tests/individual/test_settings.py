@@ -14,8 +14,8 @@ from gai_core.engine import hierarchy
 from gai_core.individual import client_simulator
 from gai_core.individual.basis import Basis
 from gai_core.individual.fit import ALONE, WITH_TWINS, Individuals
-from gai_core.individual.outlook import Outlook
 from gai_core.individual.parts import basis_notes, parts_of, respondents_section
+from gai_core.individual.scenario import Scenario
 from gai_core.individual.simulator import shares_section
 from gai_core.individual.utilities_book import tables_of
 from gai_core.reports.content.view import View
@@ -111,7 +111,7 @@ def test_a_fit_that_never_settles_says_so(monkeypatch):
     monkeypatch.setattr(hierarchy, "FEWEST_EFFECTIVE", 1000)
     monkeypatch.setattr(hierarchy, "LONGEST_RUN", 200)
     view, basis = fitted(small(), HUMANS)
-    assert "had not converged" in shares_section(Outlook(view, basis.everyone)).alerts[0]
+    assert "had not converged" in shares_section(Scenario(view, basis.everyone)).alerts[0]
 
 
 def test_what_the_whole_market_model_gives_or_passes_over_is_said():
@@ -148,7 +148,7 @@ def test_the_clients_workbook_is_weighted_and_names_no_small_segment(monkeypatch
     frame = small().assign(kind=lambda f: np.where(f.who < 4, "rare", "usual"))
     frame["weight"] = np.where(frame.who < 4, 9.0, 1.0)
     view, basis = fitted(frame, HUMANS.replace(weights="weight", decisions={"traits": ["kind"]}))
-    saved = client_simulator.client_simulator(Outlook(view, basis.everyone), "", "")
+    saved = client_simulator.client_simulator(Scenario(view, basis.everyone), "", "")
     book = openpyxl.load_workbook(BytesIO(saved))
     listed = {cell for row in book["Lists"].values for cell in row}
     assert "kind: usual" in listed and "kind: rare" not in listed

@@ -22,8 +22,8 @@ from gai_core.engine import hierarchy
 from gai_core.individual import simulator
 from gai_core.individual.basis import Basis
 from gai_core.individual.client_simulator import client_simulator
-from gai_core.individual.outlook import Outlook
 from gai_core.individual.parts import basis_notes, parts_of
+from gai_core.individual.scenario import Scenario
 from gai_core.individual.turf import best_sets
 from gai_core.individual.utilities_book import tables_of, utilities_book
 from gai_core.kinds import KINDS
@@ -297,7 +297,7 @@ def test_a_maxdiffs_reach_grows_with_the_set_and_with_the_favourites_that_count(
     assert one.is_monotonic_increasing and (three.to_numpy() > one.to_numpy()).all()
     market, rows = (
         basis.everyone.market("twins"),
-        Outlook(View(result), basis.everyone).contrasts.rows,
+        Scenario(View(result), basis.everyone).contrasts.rows,
     )
     assert one.iloc[0] == pytest.approx(
         market.shares(rows, "first_choice").mean(axis=0).max(), abs=1e-3
@@ -315,14 +315,14 @@ def test_the_clients_workbook_recalculates_to_our_shares(tmp_path):
         frame, ALONE.replace(none_option=True, interactions=pairs, decisions={"traits": ["kind"]})
     )
     fit = Basis(frame, result).everyone
-    saved = client_simulator(Outlook(View(result), fit), HOSTILE, "stamp")
+    saved = client_simulator(Scenario(View(result), fit), HOSTILE, "stamp")
     with ZipFile(BytesIO(saved)) as archive:
         assert not any(
             "vba" in name or b"secret" in archive.read(name) for name in archive.namelist()
         )
 
     def ours(**decisions):
-        own = Outlook(viewed(result, **decisions), fit)
+        own = Scenario(viewed(result, **decisions), fit)
         found = simulator.shares_section(own).chart.series[-1].value
         return [*found[:-1], *[0] * (9 - len(found)), found[-1]]
 

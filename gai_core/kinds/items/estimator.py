@@ -30,7 +30,7 @@ def averages(sample: Sample, columns: Floats) -> Floats:
     return (sums.reshape(-1, model.items) / model.per_item(sample.weights).clip(1e-100)).T
 
 
-def _in_common(rest: Pooled, part: Pooled, followed: Floats, noise: Floats) -> Floats:
+def _cross_covariance(rest: Pooled, part: Pooled, followed: Floats, noise: Floats) -> Floats:
     """Twice the covariance (J,) of the two parts' errors. An error in the AI's average moves the
     `part` that follows it, and the `rest` too, as far as that is pulled towards the pattern."""
     known, centred = len(followed), followed - followed.mean()
@@ -126,8 +126,9 @@ class ItemEstimator(AveragesEstimator):
 
     @cached_property
     def _with_ai(self) -> Pooled:
-        """The AI's averages share the sample's luck. So the part of each answer that follows the
-        AI's is pooled by itself, and only the rest leans on the AI's pattern."""
+        """The AI's item means come from the same respondents, so their sampling errors are
+        correlated with the humans'. So the part of each answer that follows the AI's is pooled by
+        itself, and only the rest is shrunk towards the AI's pattern."""
         sample, model, human = self.sample, item_model(self.sample), self.sample.human_units
         direct, known = self.fit(self.direct(True)), len(self.counts)
         parts = filter(None, (sample, self.unrated))
@@ -137,8 +138,10 @@ class ItemEstimator(AveragesEstimator):
             0
         ]
         followed = pattern @ slopes
-        luck = model.summed_scores((sample.weights * (gaps @ slopes))[:, None], sample.respondent)
-        shared = luck.T @ luck / np.outer(*[model.per_item(sample.weights)] * 2)
+        influence = model.summed_scores(
+            (sample.weights * (gaps @ slopes))[:, None], sample.respondent
+        )
+        shared = influence.T @ influence / np.outer(*[model.per_item(sample.weights)] * 2)
         own = direct.covariance.diagonal().clip(_TINY)
         # A perfect AI would leave nothing, and there would be no noise left to pool by.
         share = min(_MOST_FOLLOWED, np.mean(shared.diagonal() / own))
@@ -146,7 +149,9 @@ class ItemEstimator(AveragesEstimator):
         rest = pool(direct.beta - followed[:known], noise, pattern)
         if share > 0:
             part = pool(followed[:known], smoothed(shared, own * share, self.overlap))
-            added = part.covariance + np.diag(_in_common(rest, part, followed[:known], noise))
+            added = part.covariance + np.diag(
+                _cross_covariance(rest, part, followed[:known], noise)
+            )
             followed[:known] = part.estimate
             rest.covariance[:known, :known] += added
             rest = replace(rest, risk=rest.risk + added.diagonal())

@@ -68,8 +68,8 @@ class ItemsResult(RankedResult):
         """The items whose own answers lie far from what a pooled method expected of them."""
         if not self._pools(name):
             return np.zeros(len(self.terms), dtype=bool)
-        surprise = np.abs(self.estimator.pooled(METHODS[name].uses_ai).surprise)
-        return np.asarray(surprise > -ndtri(_FALSE_ALARMS / 2 / len(surprise)))
+        residual_z = np.abs(self.estimator.pooled(METHODS[name].uses_ai).residual_z)
+        return np.asarray(residual_z > -ndtri(_FALSE_ALARMS / 2 / len(residual_z)))
 
     @property
     def listed_items(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from gai_core import InputError, Result
 from gai_core.banner.segments import usable_columns
 from gai_core.individual.basis import Basis
 from gai_core.individual.fit import why_not
-from gai_core.individual.outlook import Outlook
+from gai_core.individual.scenario import Scenario
 from gai_core.individual.simulator import RULES, new_product
 from gai_core.individual.traits import is_trait, trait_names
 from gai_core.individual.turf import top_count
@@ -80,7 +80,7 @@ def basis(result: Result) -> Basis | None:
     return found
 
 
-def _rule(_: Outlook) -> None:
+def _rule(_: Scenario) -> None:
     presenting.control(
         st.selectbox,
         "Rule",
@@ -96,34 +96,34 @@ def _rule(_: Outlook) -> None:
     )
 
 
-def _new_product(outlook: Outlook) -> None:
+def _new_product(scenario: Scenario) -> None:
     presenting.control(
         st.selectbox,
         "New product",
         "decisions",
         "new_product",
-        new_product(outlook),
-        options=[each.name for each in products_of(outlook.view.result)],
+        new_product(scenario),
+        options=[each.name for each in products_of(scenario.view.result)],
         width=220,
         help="The second chart shows where its share comes from.",
     )
 
 
-def _reach(outlook: Outlook) -> None:
+def _reach(scenario: Scenario) -> None:
     presenting.control(
         st.number_input,
         "Reached by any of their top",
         "decisions",
         "reach",
-        top_count(outlook),
+        top_count(scenario),
         min_value=1,
-        max_value=len(outlook.contrasts.rows) - 1,
+        max_value=len(scenario.contrasts.rows) - 1,
         width=220,
         help="How many of a person's favourite items count as reaching them.",
     )
 
 
-def _drop_random(_: Outlook) -> None:
+def _drop_random(_: Scenario) -> None:
     presenting.control(
         st.toggle,
         "Leave out those who answered no better than chance",
@@ -133,26 +133,26 @@ def _drop_random(_: Outlook) -> None:
     )
 
 
-def _people(outlook: Outlook) -> None:
+def _people(scenario: Scenario) -> None:
     def store(name: str, level: str) -> None:
         wanted = {**state.setting("decisions").profile, name: level}
-        kept = {k: v for k, v in wanted.items() if v != "" and k in outlook.fit.traits.segments}
+        kept = {k: v for k, v in wanted.items() if v != "" and k in scenario.fit.traits.segments}
         presenting.change("decisions", profile=kept)
 
-    for name, levels in outlook.fit.traits.segments.items():
+    for name, levels in scenario.fit.traits.segments.items():
         controls.bound(
             st.selectbox,
-            show.plain(outlook.view.names.column(name)),
+            show.plain(scenario.view.names.column(name)),
             f"people {name}",
-            outlook.segment.get(name, ""),
+            scenario.segment.get(name, ""),
             partial(store, name),
             options=["", *levels.names],
             format_func=lambda level: level or "Everyone",
             width=200,
         )
     # A column that is no longer a trait has no box to clear it in.
-    if set(outlook.view.settings.profile) != set(outlook.segment):
-        forget = partial(presenting.change, "decisions", profile=outlook.segment)
+    if set(scenario.view.settings.profile) != set(scenario.segment):
+        forget = partial(presenting.change, "decisions", profile=scenario.segment)
         st.button("Forget the saved segment", on_click=forget)
 
 
@@ -165,7 +165,7 @@ _CONTROLS = {
 }
 
 
-def render(outlook: Outlook, inputs: tuple[str, ...]) -> None:
+def render(scenario: Scenario, inputs: tuple[str, ...]) -> None:
     with st.container(horizontal=True):
         for name in filter(_CONTROLS.__contains__, inputs):
-            _CONTROLS[name](outlook)
+            _CONTROLS[name](scenario)

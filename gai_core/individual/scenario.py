@@ -35,7 +35,7 @@ class Drawn:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Scenario:
     view: View
     fit: Individuals
 
