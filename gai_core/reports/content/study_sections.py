@@ -236,7 +236,9 @@ def _estimates_table(result: Result) -> ReportTable:
     estimates, missing = result.estimates, "no estimate"
     methods, rows = tabled_methods(result), []
     by_term = estimates.groupby(estimates.groupby("method").cumcount())
-    for term, (_, together) in zip(term_labels(result), by_term, strict=True):
+    # A kind may list figures of its own before the model's terms.
+    leading = estimates.term.iloc[: len(by_term) - len(result.terms)]
+    for term, (_, together) in zip([*leading, *term_labels(result)], by_term, strict=True):
         own = together.set_index("method")
         shown = Format.showing((own.ci_high - own.ci_low) / 2)
         for method in methods:
