@@ -24,7 +24,7 @@ def price_warnings(result: Result) -> list[Message]:
     method = (
         unshrunk(result, lead_method(result) or "primary") if "gai" in result.methods else "primary"
     )
-    if method is None or not (fit := result.fit(method)).ok:
+    if not (fit := result.fit(method)).ok:
         return []
     study = result.study
     if (

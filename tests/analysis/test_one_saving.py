@@ -87,6 +87,16 @@ def test_findings_quote_stabilised_estimates_throughout_when_asked_to():
     assert "before stabilising" in document.labels_saved[0].caveats[0]
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_item_that_one_person_bought_gives_no_numpy_warning():
+    # The refit that leaves that person out has no variance for the item.
+    frame, _ = ratings(items=6, humans=20)
+    bought = (frame.y > 4).where(frame.item != "Item 0", frame.respondent == 0)
+    frame["y"] = bought.astype(float).where(frame.y.notna())
+    table = labels_saved(analyse(frame, RATED.replace(methods=("primary", "gai")))).table
+    assert np.isfinite(table[["equivalent", "low", "high"]]).all(axis=None)
+
+
 def test_the_backtest_judges_the_method_that_findings_quote():
     frame, quick = ratings(items=6)[0], {"sizes": [15], "trials": 20, "workers": 1}
     assert backtest(frame, RATED, **quick).verdict().method == "gai_stabilised"

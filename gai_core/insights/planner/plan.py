@@ -143,8 +143,9 @@ class Plan:
         if not self.recommended.ai_only:
             return ""
         return (
-            f"With {self.recommended.humans:,} people, more AI stops helping at about "
-            f"{float(f'{self.enough_ai:.2g}'):,.0f} AI-only respondents."
+            f"With {self.recommended.humans:,} people, most of the gain comes by about "
+            f"{float(f'{self.enough_ai:.2g}'):,.0f} AI-only respondents. "
+            f"Any more narrow the margin by {_PLATEAU:.0%} at most."
         )
 
     @property
