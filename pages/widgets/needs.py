@@ -77,7 +77,8 @@ def sampling_checks(result: Result) -> tuple[checking.Check, ...]:
 def checks(result: Result) -> tuple[checking.Check, ...]:
     with show.progress_bar() as progress:
         # Some checks follow the saving's verdict.
-        verdict = (result.study.confidence, bool(result.pooled_error))
+        saved = saving(result)
+        verdict = saved and (saved.method, saved.overall.ai_helps)
         slower = state.from_fit(
             "model checks", lambda: checking.model_checks(result, progress), verdict
         )
