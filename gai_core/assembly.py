@@ -99,6 +99,7 @@ def assemble(evidence: Evidence) -> Document:
         method_title=study_sections.method_title(result),
         method=(
             *study_sections.method_of(result),
+            *kind.method_note(result),
             *basis_notes(view, evidence.basis),
         ),
         warnings=tuple(_warnings(evidence, view)),

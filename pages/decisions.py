@@ -30,7 +30,7 @@ if not (view.methods and (parts := parts_of(view, basis))):
     st.stop()
 if METHODS[view.lead].stabilised or result.estimator.pools:
     st.caption(stabilised_trade(result))
-for note in basis_notes(view, basis):
+for note in (*state.kind().method_note(result), *basis_notes(view, basis)):
     st.caption(show.plain(note))
 
 part = controls.view(

@@ -17,6 +17,8 @@ result = needs.result()
 kind, shown = state.kind(), displayed(result)
 
 headline.render(result, kind.finding(shown))
+for note in kind.method_note(result):
+    st.caption(note)
 saving = st.container()
 safeguard_offer.render(result.study)
 needs.remind_of_guess()

@@ -103,7 +103,7 @@ def disagreement_section(scenario: Scenario) -> Section:
     details = []
     for at in np.argsort(low - high, kind="stable"):
         row = rows[at]
-        what = f"{row.group} {mention(row.label)}".strip()
+        what = f"{row.group} ({row.label})" if row.group else mention(row.label)
         sentence = f"For eight in ten people, the {name} of {what} lies between {shown(low[at])} and {shown(high[at])}."
         details.append(
             Detail(

@@ -148,7 +148,7 @@ def _conditions(term: Term) -> tuple[str, str]:
     )
     if has is not None:
         own, other = ("with", "without") if has else ("without", "with")
-        return f"{own} {name}", f"{own} {name} than {other}"
+        return f"{own} {name}", f"{own} {name} rather than {other}"
     if term.level is not None:
         when = f"when {name} is {mention(term.level)}"
         return when, f"{when} instead of {mention(str(attribute.reference))}"

@@ -17,13 +17,13 @@ from gai_core.engine.arrays import Progress
 from gai_core.engine.families import Family
 from gai_core.errors import counted
 from gai_core.insights.checks import Check, run_checks
-from gai_core.insights.findings import Finding, main_finding
+from gai_core.insights.findings import Finding, lead_method, main_finding
 from gai_core.kinds.clues import Clues
 from gai_core.kinds.price_sign import price_warnings
 from gai_core.kinds.questioning import Questioning
 from gai_core.kinds.support import unsupported
 from gai_core.messages import Message, Remarks
-from gai_core.methods import Estimator
+from gai_core.methods import TITLES, Estimator
 from gai_core.reports.answers import answers_chart
 from gai_core.reports.charts import Chart, IntervalChart
 from gai_core.reports.content.view import Measure, View
@@ -180,6 +180,16 @@ class Kind(ABC):
 
     def failed_checks(self, result: Result) -> list[Message]:
         return [check.warning for check in self.every_check(result) if not check.passed]
+
+    def quoted_method(self, result: Result) -> str | None:
+        return lead_method(result)
+
+    def method_note(self, result: Result) -> list[str]:
+        """Sentences do not name their method, so a page or report does so once."""
+        method = self.quoted_method(result)
+        if method is None or (method == "primary" and result.study.is_human_only):
+            return []
+        return [f"Method quoted in the findings: {TITLES[method]}."]
 
     def finding(self, result: Result) -> Finding:
         """What Results leads with. `result` is under its display names."""

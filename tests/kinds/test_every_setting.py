@@ -503,6 +503,7 @@ def test_the_method_for_decisions_is_the_one_quoted(kind):
     plain = result.shown_as(
         result.study.replace(decisions=result.study.decisions.replace(method="gai"))
     )
+    assert kind.method_note(result) == ["Method quoted in the findings: GAI, stabilised."]
     assert any("GAI, stabilised" in str(each.tables) for each in sections(result))
     if not result.estimator.pools:
         assert [s.sentence for s in sections(result)] != [s.sentence for s in sections(plain)]

@@ -99,6 +99,9 @@ class ManyItems(Kind):
         estimator.unrated = design.unrated
         return ItemsResult(study, design, estimator)
 
+    def quoted_method(self, result: Result) -> str | None:
+        return ranking.items_of(View(result)).lead
+
     def finding(self, result: Result) -> Finding:
         return item_sections.finding(View(result), ranking.section)
 
