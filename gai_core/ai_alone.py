@@ -1,5 +1,7 @@
 """One picture for any study: what the AI alone would have said, what people said, and the correction."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Sty
 from gai_core.reports.content.view import View
 from gai_core.reports.document import Section
 from gai_core.reports.tables import Cell, Number, ReportTable
+from gai_core.settings.study import Study
 
 TOPIC = "The AI against people"
 AI, PEOPLE, CORRECTED = "The AI alone", "People", "Corrected"
@@ -22,12 +25,13 @@ _DOUBT = 0.01
 _MOSTLY = 0.75
 
 
-def ai_against_people(result: Result) -> Section | None:
+def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | None:
     """None without the AI's own answer to the question, or without figures to compare."""
-    if result.design.sample.ai.prediction is None:
+    if of_the_ai is None:
         return None
     try:
-        theirs, ours = _main_figures(_of_the_ai(result)), _main_figures(result)
+        theirs = _main_figures(replace(of_the_ai, study=_as_peoples(result.study)))
+        ours = _main_figures(result)
     except InputError:
         return None
     found, place = ours.total, {row: at for at, row in enumerate(theirs.total.rows)}
@@ -89,6 +93,7 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
     said, people, best = sides[AI].value, sides[PEOPLE].value, [*sides.values()][-1]
     found, known = block.total, np.flatnonzero(np.isfinite(said - people))
     shown, gaps = found.shown, (said - people)[known]
+    name = found.name[0].lower() + found.name[1:]
     widest = known[np.abs(gaps).argmax()]
     if group := found.rows[widest].group:
         title, known = f"The AI and people differ most on {group}", np.array([widest])
@@ -101,10 +106,13 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
         title = (
             f"The AI alone says {ai}{' on average' * (len(known) > 1)}, where people say {alone}"
         )
-        parts = [f"{found.name}."]
+        parts = [f"This is the {name}."]
     else:
         gap, known = shown(np.abs(gaps).mean()).replace("%", " points"), known[:0]
-        title, parts = f"The AI alone and people are {gap} apart, on average", [f"{found.name}."]
+        title, parts = (
+            f"The AI alone and people are {gap} apart, on average",
+            [f"This is the {name}."],
+        )
     if CORRECTED in sides and len(known):
         parts.append(f"Using both gives {shown(best.value[known].mean())}.")
     if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):
@@ -124,9 +132,15 @@ def _main_figures(result: Result) -> Block:
     return Banner(pd.DataFrame(), result.shown_as(study)).blocks[0]
 
 
-def _of_the_ai(result: Result) -> Result:
+def _as_peoples(study: Study) -> Study:
+    return study.replace(methods="primary", labelling="random", label_probability=None)
+
+
+def fit_to_the_ai(result: Result) -> Result | None:
     """The same study, had the AI's answers for everyone been taken as people's."""
-    study = result.study.replace(methods="primary", labelling="random", label_probability=None)
+    if result.design.sample.ai.prediction is None:
+        return None
+    study = _as_peoples(result.study)
     for doubt in (0, _DOUBT):
         design = result.design.of_the_ai(doubt, only_others=result.study.labelling == "panel")
         if (found := kind_of(result.settled).result(design, study)).fit("primary").ok:

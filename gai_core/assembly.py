@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from gai_core.ai_alone import ai_against_people
+from gai_core.ai_alone import ai_against_people, fit_to_the_ai
 from gai_core.analysis import Result
 from gai_core.banner.layout import laid_out
 from gai_core.banner.sections import gap_sections, segments_saving
@@ -108,7 +108,7 @@ def assemble(evidence: Evidence) -> Document:
         settings=study_sections.settings_table(result, kind.about(result.study)),
         every_setting=study_sections.every_setting(result),
         saved_settings=result.settled.to_json(),
-        ai_alone=ai_against_people(result),
+        ai_alone=ai_against_people(result, fit_to_the_ai(result)),
         banner=laid_out(banner) if banner else None,
     )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from gai_core.ai_alone import ai_against_people
+from gai_core.ai_alone import ai_against_people, fit_to_the_ai
 from gai_core.methods import METHODS
 from gai_core.reports.csv_file import as_csv
 from gai_core.reports.display import displayed
@@ -61,7 +61,8 @@ st.download_button(
 # The slower parts come last, so that the finding and the chart do not wait for them.
 with saving:
     headline.key_figures(result)
-if compared := state.from_fit("the AI alone", lambda: ai_against_people(result), result.study):
+of_the_ai = state.from_fit("the AI alone", lambda: fit_to_the_ai(result))
+if compared := ai_against_people(result, of_the_ai):
     presenting.sections([compared])
 for note in result.design.notes:
     st.caption(show.plain(note))

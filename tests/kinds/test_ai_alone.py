@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gai_core import analyse
-from gai_core.ai_alone import ai_against_people
+from gai_core.ai_alone import ai_against_people, fit_to_the_ai
 from gai_core.kinds import KINDS
 from tests.kinds.samples import small
 
 
 def series(frame, study):
-    chart = ai_against_people(analyse(frame, study)).chart
+    chart = ai_against_people(result := analyse(frame, study), fit_to_the_ai(result)).chart
     return {each.name: dict(zip(chart.rows, each.value, strict=True)) for each in chart.series}
 
 

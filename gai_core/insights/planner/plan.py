@@ -155,7 +155,8 @@ class Plan:
             shown = replace(mix, margin=margins.interval(mix.humans, mix.humans + mix.ai_only))
             found.append(
                 "This margin is for the expected error of pooled items, on average over them. The "
-                f"intervals that the study shows will be wider: about {self.margin_text(shown)}."
+                f"intervals that the study shows will be wider: about {self.margin_text(shown)}. "
+                "Allow some slack, since the saving tends to come out a few points lower."
             )
         if self.safer:
             found.append(

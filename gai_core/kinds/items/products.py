@@ -187,6 +187,8 @@ def every_product(view: View) -> Section:
                 Number(alone[0], money, alone[1:]),
             )
         )
+    # A slide has room for the first few, which should be those that have a best price.
+    rows.sort(key=lambda row: isinstance(row[4], Number) and not row[4].is_known)
     headers = (
         "Product",
         "Average price",
@@ -218,10 +220,10 @@ def every_product(view: View) -> Section:
         caveats.append(f"Every product is taken to cost {cost:g} a unit.")
     if lacking := len(result.item_names) - len(priced):
         caveats.append(f"Left out {counted(lacking, 'product')} that had only one price.")
-    steepest, flattest = map(Format(1), (min(elasticities), max(elasticities)))
+    middle_one = Format(1)(float(np.median(elasticities)))
     return Section(
         "Every product's price",
-        f"Price elasticities run from {steepest} to {flattest} across {counted(len(priced), 'product')}",
+        f"The typical price elasticity is {middle_one}, across {counted(len(priced), 'product')}",
         " ".join([_ELASTICITY, *claims]),
         tables=(ReportTable(headers, tuple(rows), caption),),
         caveats=tuple(caveats),
