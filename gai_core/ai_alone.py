@@ -1,5 +1,6 @@
 """One picture for any study: what the AI alone would have said, what people said, and the correction."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,13 +8,16 @@ import pandas as pd
 
 from gai_core.analysis import Result
 from gai_core.banner.table import Banner, Block, offered_measures
+from gai_core.engine.arrays import Floats
 from gai_core.errors import InputError
 from gai_core.insights.decisions.intervals import Interval
 from gai_core.kinds import kind_of
+from gai_core.kinds.items.design import ItemDesign
+from gai_core.kinds.items.estimator import averages
 from gai_core.methods import METHODS
-from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Style
+from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row, Style
 from gai_core.reports.content.view import View
-from gai_core.reports.document import Section
+from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import Cell, Number, ReportTable
 from gai_core.settings.study import Study
 
@@ -22,7 +26,7 @@ AI, PEOPLE, CORRECTED = "The AI alone", "People", "Corrected"
 _PLAINEST = ("average", "part_worths", "demand")
 # An AI that never wavers has endless effects, unless it is allowed this much doubt.
 _DOUBT = 0.01
-_MOSTLY = 0.75
+_MOSTLY, _OFTEN = 0.75, 0.05
 
 
 def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | None:
@@ -30,14 +34,12 @@ def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | Non
     if of_the_ai is None:
         return None
     try:
-        theirs = _main_figures(replace(of_the_ai, study=_as_peoples(result.study)))
-        ours = _main_figures(result)
+        found = (ours := _main_figures(result)).total
+        if "primary" not in found.by_method or not found.rows:
+            return None
+        said = _said(result, of_the_ai, found.rows)
     except InputError:
         return None
-    found, place = ours.total, {row: at for at, row in enumerate(theirs.total.rows)}
-    if "primary" not in found.by_method or not found.rows:
-        return None
-    said = np.append(theirs.total.lead.value, np.nan)[[place.get(row, -1) for row in found.rows]]
     sides = {AI: Interval(said, said, said), PEOPLE: found.by_method["primary"]}
     if METHODS[ours.lead].uses_ai and (result.estimator.pools or result.fit("gai").ok):
         sides[CORRECTED] = found.lead
@@ -51,9 +53,12 @@ def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | Non
         for name, each in sides.items()
     }
     order = found.order if result.estimator.pools else np.arange(len(said))
+    # One overall average has nothing to be pooled with, so it is plain GAI's.
+    lead = "gai" if ours.measure.is_average and not result.estimator.pools else ours.lead
     styles = (
         Style(METHOD_STYLES["naive"].colour, "x"),
-        *map(METHOD_STYLES.__getitem__, ours.methods),
+        METHOD_STYLES["primary"],
+        METHOD_STYLES[lead],
     )
     series = tuple(
         Estimates(
@@ -83,9 +88,35 @@ def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | Non
         "The AI alone has no margin of error, since more of its answers would not remove its bias."
     )
     table = ReportTable(("Figure", *sides), lines, axis)
-    return Section(
-        TOPIC, title, sentence, chart, (table,), tuple(ours.measure.conditions), chart_note=note
-    )
+    caveats = (*_limits(result, of_the_ai), *ours.measure.conditions)
+    return Section(TOPIC, title, sentence, chart, (table,), caveats, chart_note=note)
+
+
+def _said(result: Result, of_the_ai: Result, rows: Sequence[Row]) -> Floats:
+    """The AI's figure for each row, or NaN where it gave no answer."""
+    if isinstance(design := result.design, ItemDesign):
+        # Item by item, since the AI may have rated items that people did not, and the reverse.
+        parts = filter(None, (design.sample, design.unrated))
+        own = [each.of_the_ai(0, result.study.labelling == "panel") for each in parts]
+        sums, shares = np.vstack([averages(s, np.c_[s.y, s.answered]) for s in own]).T
+        return np.asarray(sums / np.where(shares > 0, shares, np.nan))
+    theirs = _main_figures(replace(of_the_ai, study=_as_peoples(result.study))).total
+    # Not the lead method, which would fill in the answers that the AI did not give.
+    figures = theirs.by_method.get("primary", Interval.unknown(len(theirs.rows)))
+    value = dict(zip(theirs.rows, figures.value, strict=True))
+    return np.array([value.get(row, np.nan) for row in rows])
+
+
+def _limits(result: Result, of_the_ai: Result) -> Iterator[str]:
+    ai, used = result.design.sample.ai, of_the_ai.design.sample
+    # Of successive choices, the AI need only have made the first.
+    if (share := ai.declined[:: result.design.sample.per_answer].mean()) >= _OFTEN:
+        yield Alert(
+            f"The AI gave no answer {share:.0%} of the time. Its figures cover only the rest, so "
+            "they may describe other people or questions."
+        )
+    if not np.array_equal(used.y[used.answered], np.asarray(ai.prediction)[used.answered]):
+        yield f"The AI's answers are too one-sided to fit, so {_DOUBT:.0%} of them count as random."
 
 
 def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
@@ -98,25 +129,26 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
     if group := found.rows[widest].group:
         title, known = f"The AI and people differ most on {group}", np.array([widest])
         parts = [
-            f"For {found.rows[widest].label}, the AI alone says {shown(said[widest])}, and "
-            f"people {shown(people[widest])}."
+            f'For {group} "{found.rows[widest].label}", the AI alone '
+            f"says {shown(said[widest])}, and people {shown(people[widest])}."
         ]
     elif max((gaps > 0).mean(), (gaps < 0).mean()) >= _MOSTLY:
         ai, alone = (shown(each[known].mean()) for each in (said, people))
         title = (
             f"The AI alone says {ai}{' on average' * (len(known) > 1)}, where people say {alone}"
         )
-        parts = [f"This is the {name}."]
+        parts = [f"The chart shows the {name}."]
     else:
         gap, known = shown(np.abs(gaps).mean()).replace("%", " points"), known[:0]
         title, parts = (
             f"The AI alone and people are {gap} apart, on average",
-            [f"This is the {name}."],
+            [f"The chart shows the {name}."],
         )
     if CORRECTED in sides and len(known):
         parts.append(f"Using both gives {shown(best.value[known].mean())}.")
     if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):
-        count = f"all {missed}" if missed == len(said) else f"{missed} of the {len(said)}"
+        total = int(np.isfinite(said - best.low).sum())
+        count = f"all {missed}" if missed == total else f"{missed} of the {total}"
         parts.append(f"The AI alone is outside the margin of error on {count} figures.")
     return title, " ".join(parts)
 
@@ -143,6 +175,8 @@ def fit_to_the_ai(result: Result) -> Result | None:
     study = _as_peoples(result.study)
     for doubt in (0, _DOUBT):
         design = result.design.of_the_ai(doubt, only_others=result.study.labelling == "panel")
-        if (found := kind_of(result.settled).result(design, study)).fit("primary").ok:
+        found = kind_of(result.settled).result(design, study)
+        # Items' averages need no fit.
+        if isinstance(design, ItemDesign) or found.fit("primary").ok:
             break
     return found

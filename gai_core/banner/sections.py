@@ -26,6 +26,7 @@ _MOST_GAPS, _MOST_IN_A_COLUMN = 6, 3
 _LARGE = 0.2
 # Less than this is within the noise of the expected error.
 _LEAST_SAVING = 0.03
+_IS_CLEAR = "The gap is clear even allowing for every comparison in the banner table."
 
 
 @dataclass(frozen=True)
@@ -107,10 +108,7 @@ def _gap_section(banner: Banner, gap: Gap) -> Section:
         f"For {high} it is {found.number(block.lead, gap.high)}. "
         f"For {low} it is {found.number(block.lead, gap.low)}."
     )
-    caveats = [
-        *block.measure.conditions,
-        "The gap is clear even allowing for every comparison in the banner table.",
-    ]
+    caveats = [*block.measure.conditions, _IS_CLEAR]
     if odd := [each for each, flag in zip(labels, lead.contradicts[gap.row], strict=True) if flag]:
         caveats.insert(0, Alert(f"For {quoted(odd)}, quote human only: its own answers disagree."))
     # Their whiskers would fill the chart.
@@ -124,7 +122,8 @@ def _no_gap(banner: Banner, small: list[Gap]) -> Section:
     columns = listed(banner.view.names.column(each.column) for each in banner.segments)
     conditions = tuple(dict.fromkeys(c for b in banner.blocks for c in b.measure.conditions))
     known = (np.isfinite(c.table(b.lead).figures.value) for b in banner.blocks for c in b.columns)
-    if not any(each.sum(axis=1).max(initial=0) > 1 for each in known):
+    is_comparable = any(each.sum(axis=1).max(initial=0) > 1 for each in known)
+    if not is_comparable:
         title, sentence = "The segments can't be compared", "Fewer than two segments have a figure."
     elif small:
         title = briefest(f"The gaps by {columns} are small", "The gaps between segments are small")
@@ -135,7 +134,15 @@ def _no_gap(banner: Banner, small: list[Gap]) -> Section:
             "Allowing for every comparison in the banner table, no two segments differ clearly. "
             "Each has fewer answers than the whole, so a modest gap could be missed."
         )
-    return Section(TOPIC, title, sentence, caveats=conditions)
+    section, (block, *others) = Section(TOPIC, title, sentence, caveats=conditions), banner.blocks
+    if others or block.labels[1:] or block.columns[1:] or not is_comparable:
+        return section
+    # One figure by one column fits a chart, which says more than the sentence alone.
+    drawn = _gap_section(banner, Gap(block, block.columns[0], 0, 0, 0, 0))
+    if not (isinstance(drawn.chart, IntervalChart) and drawn.chart.rows):
+        return section
+    caveats = tuple(each for each in drawn.caveats if each != _IS_CLEAR)
+    return replace(section, chart=replace(drawn.chart, title=title), caveats=caveats)
 
 
 def _alerts(banner: Banner) -> list[Alert]:
@@ -219,7 +226,7 @@ def segments_saving(banner: Banner) -> Section | None:
             f" Pooling the segments saves {PERCENT(max(pooling, 0))} with no AI, and the AI adds "
         )
         sentence += (
-            f"{100 * its_part:.0f} points to that."
+            f"{round(100 * saved[-1]) - round(100 * max(pooling, 0))} points to that."
             if its_part >= _LEAST_SAVING
             else "nothing measurable."
         )
@@ -232,7 +239,10 @@ def segments_saving(banner: Banner) -> Section | None:
         tuple(rows),
         "The number of people who, alone, would be as accurate",
     )
-    caveat = "These are expected errors, worked out from this one sample."
+    caveat = (
+        "This is for the segments' figures alone: the study's own saving is under Labels saved. "
+        "It is in expected error, from this one sample, and has no range."
+    )
     if pools:
         caveat += " The intervals narrow less, since each must hold even for an unusual segment."
     headline = PERCENT(saved[-1]) if saved[-1] >= _LEAST_SAVING else ""

@@ -66,7 +66,10 @@ def ranking(
     tested = result.ranked_by(unshrunk(result, view.lead)).beta
     if tested.max() > tested[first]:
         other = names[tested.argmax()]
-        caveats = [Alert(f"Before shrinkage, {mention(other)} has the highest estimate."), *caveats]
+        caveats = [
+            Alert(f"Before stabilising, {mention(other)} has the highest estimate."),
+            *caveats,
+        ]
     table, last = found.falling().table("Item"), others[-1]
     rows = tuple((*row, standing[str(row[0])]) for row in table.rows)
     return Section(

@@ -7,7 +7,9 @@ from gai_core import analyse, backtest, plan
 from gai_core.assembly import Evidence, assemble
 from gai_core.insights.planner.margins import margins_of
 from gai_core.insights.saving import labels_saved
+from gai_core.kinds import KINDS
 from gai_core.reports.plan import ai_chart, cost_chart
+from tests.kinds.samples import small
 from tests.kinds.test_many_items import RATED, items, ratings
 
 AVERAGE = RATED.replace(item=None)
@@ -103,3 +105,9 @@ def test_the_backtest_judges_the_method_that_findings_quote():
     found = backtest(frame, AVERAGE.replace(covariates=("item",)), **quick)
     assert "gai_stabilised" in found.methods
     assert found.verdict().method == "gai"
+
+
+def test_no_check_credits_the_ai_with_a_saving_that_cannot_be_told_from_zero():
+    document = report(*small(next(kind for kind in KINDS if kind.name == "pricing")))
+    assert document.labels_saved[0].title == "The AI saves no measurable human answers"
+    assert not any("saves" in finding for *_, finding in document.checks.rows)

@@ -89,8 +89,9 @@ def test_200_rows_are_cut_short_in_the_talk_and_whole_in_the_appendix():
     short, *rest = ([text for text, *_ in read_chart(each).row_labels] for each in charts(deck))
     assert short == names[:12] and [name for page in rest for name in page] == names
     tabled = [name for slide in deck.slides for name in re.findall(r"Item \d+", words(slide))]
-    assert tabled == names[:12] + names
-    assert sum("first 12 of 200 rows. The appendix" in words(slide) for slide in deck.slides) == 2
+    assert tabled == names[:8] + names
+    told = re.findall(r"first (\d+) of 200 rows. The appendix", " ".join(map(words, deck.slides)))
+    assert told == ["12", "8"]
 
 
 def printed(chart, content):
@@ -134,3 +135,13 @@ def test_the_deck_is_short_unless_more_is_asked_for_or_the_settings_are_older(pr
     assert set(topics(deck(Report(slides_added=["Elasticity"])))) == {*topics(short), "Elasticity"}
     older = Study.from_json('{"version": 2, "family": "linear", "outcome": "y"}')
     assert topics(deck(older.report)) == topics(made(pricing))
+
+
+def test_a_short_deck_has_the_products_of_any_share_that_it_shows():
+    market, shares = Section("The simulated market", "", ""), Section("Market shares", "", "")
+    document = replace(BLANK, decisions=(market, shares))
+    assert market.topic in topics_left_out(document, Report())
+    assert market.topic not in topics_left_out(document, Report(slides_added=[shares.topic]))
+    document = replace(BLANK, decisions=(market, replace(shares, is_key=True)))
+    assert market.topic not in topics_left_out(document, Report())
+    assert market.topic in topics_left_out(document, Report(slides_left_out=[market.topic]))

@@ -8,6 +8,7 @@ from gai_core.engine.recipes import gai
 from gai_core.engine.split import Split
 from gai_core.insights.checks.check import Check
 from gai_core.insights.precision import Precision
+from gai_core.insights.saving import ai_helps
 
 _WORTH_NAMING = 0.05
 
@@ -28,7 +29,8 @@ def gain_sources(result: Result, blind: Split) -> Check | None:
     """None where there is no gain to trace, which the saving itself says."""
     room, shape, information = decompose(result, blind)
     total, advice = shape + information, ""
-    if total < _WORTH_NAMING:
+    # A share here would credit the AI with a saving that the headline can't tell from zero.
+    if total < _WORTH_NAMING or not ai_helps(result):
         return None
     summary = (
         f"The AI's information saves {information:z.0%} of the human answers. "

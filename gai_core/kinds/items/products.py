@@ -32,8 +32,6 @@ from gai_core.reports.content.view import Mendable, View, set_aside
 from gai_core.reports.document import Alert, Section
 from gai_core.reports.tables import PERCENT, Cell, Format, Number, ReportTable
 
-_ELASTICITY = "An elasticity of −2 means that a 1% rise in price loses 2% of buyers."
-
 
 class _Given(Estimator):
     """Hands out fits that were made together with the other products'."""
@@ -213,18 +211,22 @@ def every_product(view: View) -> Section:
             "A product is counted only if its own answers leave no doubt, allowing for the "
             "number of products."
         )
-    caveats.append("Below −1, a rise in price loses revenue.")
+    caveats.append("At an elasticity below −1, a rise in price loses revenue.")
     if at_an_end:
         caveats.append("Where a best price is at an end of the range tested, it may lie beyond.")
     if cost is not None:
         caveats.append(f"Every product is taken to cost {cost:g} a unit.")
     if lacking := len(result.item_names) - len(priced):
         caveats.append(f"Left out {counted(lacking, 'product')} that had only one price.")
-    middle_one = Format(1)(float(np.median(elasticities)))
+    typical = float(np.median(elasticities))
+    meaning = (
+        f"For a typical product, a 1% rise in price {'gains' if typical > 0 else 'loses'} about "
+        f"{abs(typical):.1f}% of its buyers."
+    )
     return Section(
         "Every product's price",
-        f"The typical price elasticity is {middle_one}, across {counted(len(priced), 'product')}",
-        " ".join([_ELASTICITY, *claims]),
+        f"The typical price elasticity is {Format(1)(typical)}, across {counted(len(priced), 'product')}",
+        " ".join([meaning, *claims]),
         tables=(ReportTable(headers, tuple(rows), caption),),
         caveats=tuple(caveats),
         is_key=True,

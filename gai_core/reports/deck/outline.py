@@ -11,7 +11,7 @@ from gai_core.settings.presentation import Report
 SUMMARY, METHOD, SETTINGS = "Summary", "Method", "Settings"
 EVERY_METHOD = "Appendix: every method"
 # A chart or table of more rows would fill slide after slide, so only its first are in the talk.
-_MOST_ROWS, _MOST_RANKED, _FIRST_ROWS = 60, 16, 12
+_MOST_ROWS, _MOST_RANKED, _FIRST_ROWS, _FIRST_IN_A_TABLE = 60, 16, 12, 8
 # The short deck has these and the summary's findings. A market's products go with its shares.
 _ALWAYS = {
     "Part-worths",
@@ -20,7 +20,10 @@ _ALWAYS = {
     "The AI against people",
     "The four price curves",
 }
-_PRODUCTS = {"The simulated market": "Market shares", "The simulated products": "Predicted ratings"}
+_PRODUCTS = {
+    "The simulated market": ("Market shares", "Source of volume", "Price sweep", "Best price for"),
+    "The simulated products": ("Predicted ratings",),
+}
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,19 @@ def slide_choices(document: Document) -> list[str]:
     return list(dict.fromkeys(topics))
 
 
-def on_request(document: Document) -> list[str]:
-    """The topics that a short deck does without."""
+def on_request(document: Document, added: Collection[str] = ()) -> list[str]:
+    """The topics that a short deck does without, unless they are `added`."""
     key = {each.topic for each in document.summary}
     main = {SUMMARY, document.study.topic, METHOD, SETTINGS, *key, *_ALWAYS}
-    main |= {topic for topic, figures in _PRODUCTS.items() if figures in key}
+    for products, figures in _PRODUCTS.items():
+        if any(topic.startswith(figures) for topic in (*key, *added)):
+            main.add(products)
     return [topic for topic in slide_choices(document) if topic not in main]
 
 
 def topics_left_out(document: Document, report: Report) -> list[str]:
-    unasked = (topic for topic in on_request(document) if topic not in report.slides_added)
+    added = report.slides_added
+    unasked = (topic for topic in on_request(document, added) if topic not in added)
     return [*report.slides_left_out, *(unasked if report.deck == "short" else ())]
 
 
@@ -89,7 +95,8 @@ def _main_methods(section: Section) -> Section | None:
     series = tuple(each for each in chart.series if each.name in main)
     if len(series) in (0, len(chart.series)):
         return None
-    return replace(section, chart=replace(chart, series=series))
+    # Its caveats are about the methods that are no longer drawn, or are on the Caveats slide.
+    return replace(section, chart=replace(chart, series=series), caveats=())
 
 
 def _first_rows(section: Section, rest: str) -> Section | None:
@@ -108,7 +115,7 @@ def _first_rows(section: Section, rest: str) -> Section | None:
         short = short.about({row.group for row in rows})
     elif not chart and (total := sum(len(each.rows) for each in section.tables)) > _MOST_RANKED:
         first = section.tables[0]
-        count = min(count, len(first.rows))
+        count = min(_FIRST_IN_A_TABLE, len(first.rows))
         short = replace(section, tables=(replace(first, rows=first.rows[:count]),))
     else:
         return None

@@ -52,7 +52,7 @@ def _slides(document: Document) -> None:
             [t for t in own if t not in topics]
             for own in (report.slides_added, report.slides_left_out)
         )
-        unasked = on_request(document) if report.deck == "short" else []
+        unasked = on_request(document, report.slides_added) if report.deck == "short" else []
         added += [topic for topic in unasked if topic in picked]
         gone += [topic for topic in topics if topic not in (*picked, *unasked)]
         presenting.change("report", slides_added=added, slides_left_out=gone)
