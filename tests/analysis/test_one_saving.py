@@ -1,5 +1,7 @@
 """The headline, the curve, the planner, the checks and the notes speak of one saving."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -111,3 +113,22 @@ def test_no_check_credits_the_ai_with_a_saving_that_cannot_be_told_from_zero():
     document = report(*small(next(kind for kind in KINDS if kind.name == "pricing")))
     assert document.labels_saved[0].title == "The AI saves no measurable human answers"
     assert not any("saves" in finding for *_, finding in document.checks.rows)
+
+
+def test_an_ai_that_knows_only_the_items_is_credited_once_and_the_parts_add_up():
+    frame, truth = ratings(items=40)
+    frame["ai"] = frame.item.map(truth)
+    document = report(frame, RATED)
+    both, pooling, ai = re.findall(r"(\d+)(?:%| points)", document.labels_saved[0].sentence)
+    assert int(both) == int(pooling) + int(ai)
+    assert not any("AI?" in warning for warning in document.warnings)
+
+
+def test_pooled_items_leave_the_source_of_the_gain_to_labels_saved():
+    assert not any("saves" in row[2] for row in report(ratings()[0], RATED).checks.rows)
+
+
+def test_pooling_does_not_lend_its_saving_to_a_useless_ai():
+    frame, _ = ratings()
+    frame["ai"] = np.random.default_rng(1).standard_normal(len(frame))
+    assert labels_saved(analyse(frame, RATED)).overall.title.endswith("the AI's part is unclear")

@@ -145,3 +145,7 @@ def test_a_short_deck_has_the_products_of_any_share_that_it_shows():
     document = replace(BLANK, decisions=(market, replace(shares, is_key=True)))
     assert market.topic not in topics_left_out(document, Report())
     assert market.topic in topics_left_out(document, Report(slides_left_out=[market.topic]))
+
+
+def test_a_short_deck_has_every_gap_between_segments():
+    assert "Segments" not in on_request(replace(BLANK, decisions=(Section("Segments", "", ""),)))

@@ -92,3 +92,17 @@ def test_the_sentence_gives_each_sides_average_and_a_panel_is_not_the_market():
     (said,) = series(frame, study.replace(labelling="panel"))["The AI alone"].values()
     assert said == pytest.approx(frame.ai[frame.y.isna()].mean())
     assert list(series(frame.dropna(), study)) == ["The AI alone", "People"]
+
+
+def test_the_sentence_names_the_widest_gap_between_part_worths():
+    frame, study = small(next(kind for kind in KINDS if kind.name == "conjoint"))
+    found, section = pd.DataFrame(series(frame, study)), picture(frame, study)
+    row = (found["The AI alone"] - found["People"]).abs().idxmax()
+    assert section.title.endswith(f"differ most on {row.group}")
+    assert f'For {row.group} "{row.label}"' in section.sentence
+
+
+def test_gaps_in_both_directions_do_not_cancel():
+    frame, _ = ratings(items=6)
+    frame["ai"] = frame.groupby("item").y.transform("mean") + np.where(frame.index % 2, 1, -1)
+    assert picture(frame, RATED).title == "The AI alone and people are 1.00 apart, on average"
