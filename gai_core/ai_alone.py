@@ -26,7 +26,7 @@ AI, PEOPLE, CORRECTED = "The AI alone", "People", "Corrected"
 _PLAINEST = ("average", "part_worths", "demand")
 # An AI that never wavers has endless effects, unless it is allowed this much doubt.
 _DOUBT = 0.01
-_MOSTLY, _OFTEN = 0.75, 0.05
+_MOSTLY, _OFTEN, _TIE = 0.75, 0.05, 1e-9
 
 
 def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | None:
@@ -132,7 +132,7 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
             f'For {group} "{found.rows[widest].label}", the AI alone '
             f"says {shown(said[widest])}, and people {shown(people[widest])}."
         ]
-    elif max((gaps > 0).mean(), (gaps < 0).mean()) >= _MOSTLY:
+    elif max((gaps > _TIE).mean(), (gaps < -_TIE).mean()) >= _MOSTLY:
         ai, alone = (shown(each[known].mean()) for each in (said, people))
         title = (
             f"The AI alone says {ai}{' on average' * (len(known) > 1)}, where people say {alone}"
