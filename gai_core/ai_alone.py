@@ -89,7 +89,11 @@ def ai_against_people(result: Result, of_the_ai: Result | None) -> Section | Non
     )
     table = ReportTable(("Figure", *sides), lines, axis)
     caveats = (*_limits(result, of_the_ai), *ours.measure.conditions)
-    return Section(TOPIC, title, sentence, chart, (table,), caveats, chart_note=note)
+    # A single question's average is nowhere else in the summary.
+    is_key = (
+        ours.measure.is_average and bool(ours.total.view.attributes) and not result.estimator.pools
+    )
+    return Section(TOPIC, title, sentence, chart, (table,), caveats, is_key=is_key, chart_note=note)
 
 
 def _said(result: Result, of_the_ai: Result, rows: Sequence[Row]) -> Floats:

@@ -135,7 +135,7 @@ def outlook(prompts: Prompts, filled: Filled) -> Outlook:
     others = len(prompts.rest) or SUPPOSED_LIST * len(prompts.pilot)
     found = likely_saving(result, others / (others + len(prompts.pilot)))
     own = pooled_saving(result)
-    already = f"From the humans' rows alone: {own.sentence}" if own else ""
+    already = f"The humans' rows give a figure already. {own.sentence}" if own else ""
     return Outlook(*found, result.counts.human_respondents, not prompts.rest, already)
 
 

@@ -61,6 +61,11 @@ class Design:
         """Whether tasks offer "none". Its constant is then the first term."""
         return bool(self.units.none.any())
 
+    @property
+    def as_asked(self) -> Sample:
+        """With the answers as they were given, where the model is of something made from them."""
+        return self.sample
+
     def of_the_ai(self, doubt: float, only_others: bool) -> Self:
         return replace(self, sample=self.sample.of_the_ai(doubt, only_others))
 

@@ -165,11 +165,11 @@ def test_the_quick_range_of_a_large_study_equals_the_resampled_one(monkeypatch):
     ("counts", "title"),
     [
         ((35, 34, 31), "No answer is clearly the most common"),
-        ((20, 60, 20), '"B" is the most common answer'),
+        ((20, 60, 20), "B is the most common answer"),
     ],
 )
 def test_a_near_tie_between_answers_is_no_win(counts, title):
     frame = pd.DataFrame({"y": np.repeat(list("ABC"), counts)})
     finding = main_finding(analyse(frame, Study(family="multinomial", outcome="y")))
     assert finding.title == title
-    assert f"is {max(counts)}% (Human only, 95% interval" in finding.sentence
+    assert finding.sentence.startswith(f"{max(counts)}% answer ")

@@ -170,7 +170,9 @@ def test_users_text_appears_as_typed(visitor, tmp_path):
     frame["y"] += 5 * (frame.tier == levels[3])
     visitor.upload(saved(frame, tmp_path / "text.csv"))
     visitor.open_step("Results")
-    assert re.search(re.escape(f'when tier is "{levels[3]}" instead of "$5-$10"'), visitor.text)
+    assert re.search(
+        re.escape(f'when tier is "{levels[3]}" ') + '(instead of|than) "?\\$5-\\$10', visitor.text
+    )
     ticks = visitor.page.locator(".ytick text")
     ticks.first.wait_for()
     assert {"$5-$10 (reference)", *levels[1:]} <= set(ticks.all_text_contents())

@@ -164,7 +164,7 @@ def test_every_kind_can_be_asked_and_then_analysed(kind):
     assert filled.tally["answered"] == len(prompts.pilot) + len(prompts.rest)
     found = pilot.outlook(prompts, filled)
     assert not found.is_worth()
-    assert ("The AI adds" in found.already) == (kind.name == "items")
+    assert ("he AI adds" in found.already) == (kind.name == "items")
     assert ("already helps" in pilot.without_a_list(prompts)) == (kind.name == "items")
 
     before = Project(study, SourceFile(data.name, data.read_bytes()))

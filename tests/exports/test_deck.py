@@ -90,7 +90,7 @@ def test_200_rows_are_cut_short_in_the_talk_and_whole_in_the_appendix():
     assert short == names[:12] and [name for page in rest for name in page] == names
     tabled = [name for slide in deck.slides for name in re.findall(r"Item \d+", words(slide))]
     assert tabled == names[:8] + names
-    told = re.findall(r"first (\d+) of 200 rows. The appendix", " ".join(map(words, deck.slides)))
+    told = re.findall(r"(\d+) of 200 rows. The appendix", " ".join(map(words, deck.slides)))
     assert told == ["12", "8"]
 
 

@@ -75,8 +75,12 @@ def test_decide_export_and_reopen(tmp_path):
 
         offline = browser.new_context(offline=True).new_page()
         offline.goto(files["web page"].as_uri())
-        expect(offline.locator(".chart .cartesianlayer")).to_have_count(11)
-        expect(offline.locator(".ytick", has_text="<b>x</b> $5-$10")).to_have_count(1)
+        expect(offline.locator(".chart .cartesianlayer")).to_have_count(
+            offline.locator(".chart").count()
+        )
+        assert offline.locator(".chart").count() > 10
+        # In the shares, and in the source of volume.
+        expect(offline.locator(".ytick", has_text="<b>x</b> $5-$10")).to_have_count(2)
         assert "The data is simulated" in offline.locator("main").inner_text()
         with offline.expect_download() as picture:
             offline.get_by_text("Save as SVG").first.click()

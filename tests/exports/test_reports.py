@@ -92,7 +92,8 @@ def test_every_export_has_the_findings_warnings_and_record(name):
     assert result.fit("primary").ok == ("separated" not in name)
     wanted = [
         *for_client(result.warnings),
-        *for_client(result.notes),
+        *for_client(result.design.notes),
+        *filter(None, [evidence.saved and evidence.saved.ai_use]),
         *(c.summary for c in evidence.checks if not c.passed),
     ]
     wanted += [section.title for section in document.findings]

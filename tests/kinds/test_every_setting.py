@@ -13,9 +13,11 @@ from numpy.testing import assert_allclose
 from gai_core import InputError, Study, analyse
 from gai_core.asking.prompts import prompts_for
 from gai_core.assembly import Evidence, assemble
+from gai_core.individual.parts import basis_notes
 from gai_core.kinds import KINDS, kind_of
 from gai_core.kinds.guess import guess
 from gai_core.kinds.items import products as product_line
+from gai_core.methods import METHODS
 from gai_core.project import Project
 from gai_core.reports.content.view import View
 from gai_core.reports.tables import Number
@@ -262,7 +264,9 @@ def test_the_methods_asked_for_are_those_given(kind):
 @covers("confidence")
 def test_a_higher_level_widens_every_interval(kind):
     methods = ("primary", "ppi++", "gai", "gai_stabilised")
-    low = run(kind, confidence=0.7, methods=methods)
+    # By default, the product that is featured depends on the level.
+    featured = {"item": "Sea salt crisps"} if kind.name == "items" else {}
+    low = run(kind, confidence=0.7, methods=methods, decisions=featured)
     high = low.shown_as(low.study.replace(confidence=0.98))
     assert_same(high, run(kind, confidence=0.98, methods=methods))
     assert_same(low, high, columns=["estimate"])
@@ -492,6 +496,8 @@ def test_a_question_for_the_decisions_changes_them_or_is_set_aside(kind):
         )
         is_changed = str([cell.value for cell in numbers(sections(after))]) != str(told)
         is_set_aside = any(f'"decisions.{name}" was set aside' in each for each in after.caveats)
+        # A MaxDiff has segments only with individual utilities.
+        is_set_aside |= any("Set aside" in each for each in basis_notes(View(after), None))
         assert (is_changed, is_set_aside) == (kind.name in kinds, kind.name not in kinds), name
 
 
@@ -505,7 +511,7 @@ def test_the_method_for_decisions_is_the_one_quoted(kind):
     )
     assert kind.method_note(result) == ["Method quoted in the findings: GAI, stabilised."]
     assert any("GAI, stabilised" in str(each.tables) for each in sections(result))
-    if not result.estimator.pools:
+    if METHODS["gai_stabilised"].is_distinct(result.design.sample) and not result.estimator.pools:
         assert [s.sentence for s in sections(result)] != [s.sentence for s in sections(plain)]
 
 

@@ -8,9 +8,11 @@ from numpy.testing import assert_allclose
 from benchmarks import price_meter
 from gai_core import InputError, Study, analyse, guess_study, read_table
 from gai_core.files.source import SourceFile
+from gai_core.kinds import KINDS
 from gai_core.kinds.van_westendorp import sections
 from gai_core.reports.content.view import View
 from tests.banner.helpers import refits
+from tests.kinds.samples import small
 from tests.studies import told
 
 STUDY = Study(
@@ -161,3 +163,12 @@ def test_estimated_chances_see_a_column_of_target_shares():
     study = STUDY.replace(labelling="estimated", target_shares={"rich": {"0": 0.5, "1": 0.5}})
     named = study.replace(covariates=("rich",), categorical=("rich",))
     assert_allclose(analyse(frame, study).fit("gai").beta, analyse(frame, named).fit("gai").beta)
+
+
+def test_the_check_on_the_ai_compares_prices():
+    kind = next(each for each in KINDS if each.name == "van_westendorp")
+    frame, study = small(kind)
+    result = analyse(frame, study)
+    kept = frame.iloc[np.unique(result.design.units.rows)].dropna(subset=study.outcome)
+    check = next(each for each in kind.every_check(result) if each.question.startswith("How good"))
+    assert f"{kept[study.outcome].mean():.1f} for people" in check.summary

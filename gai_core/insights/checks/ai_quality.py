@@ -92,9 +92,9 @@ def _errors(sample: Sample, prediction: Floats) -> Floats:
 
 def _against_humans(result: Result) -> tuple[list[str], list[tuple[str, str, str]]]:
     """Agreement, bias and calibration, where both a person and the AI answered."""
-    humans = result.design.sample.humans
+    humans = result.design.as_asked.humans
     assert humans.ai.prediction is not None
-    both = ~humans.ai.declined & result.design.sample.labelled.is_comparable
+    both = ~humans.ai.declined & result.design.as_asked.labelled.is_comparable
     # Of successive choices, the first that both made.
     both &= both.reshape(-1, humans.per_answer).cumsum(axis=1).ravel() == 1
     if not both.any():

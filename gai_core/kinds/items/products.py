@@ -185,8 +185,6 @@ def every_product(view: View) -> Section:
                 Number(alone[0], money, alone[1:]),
             )
         )
-    # A slide has room for the first few, which should be those that have a best price.
-    rows.sort(key=lambda row: isinstance(row[4], Number) and not row[4].is_known)
     headers = (
         "Product",
         "Average price",

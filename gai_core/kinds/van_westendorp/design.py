@@ -45,6 +45,10 @@ class PriceMeterDesign(Design):
     def questions(self) -> list[int]:
         return np.unique(self.step_question).tolist()
 
+    @property
+    def as_asked(self) -> Sample:
+        return self.asked
+
     def of_the_ai(self, doubt: float, only_others: bool) -> Self:
         return replace(
             super().of_the_ai(0, only_others), asked=self.asked.of_the_ai(0, only_others)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from gai_core.methods import TITLES
 from gai_core.reports.charts import IntervalChart
 from gai_core.reports.document import Alert, Document, Section
+from gai_core.reports.tables import Cell, Number
 from gai_core.settings.presentation import Report
 
 SUMMARY, METHOD, SETTINGS = "Summary", "Method", "Settings"
@@ -116,8 +117,17 @@ def _first_rows(section: Section, rest: str) -> Section | None:
     elif not chart and (total := sum(len(each.rows) for each in section.tables)) > _MOST_RANKED:
         first = section.tables[0]
         count = min(_FIRST_IN_A_TABLE, len(first.rows))
-        short = replace(section, tables=(replace(first, rows=first.rows[:count]),))
+        short = replace(
+            section,
+            tables=(replace(first, rows=tuple(sorted(first.rows, key=_undetermined)[:count])),),
+        )
     else:
         return None
-    note = Alert(f"These are the first {count} of {total:,} rows. The {rest} has them all.")
+    note = Alert(
+        f"These are {'the first ' * bool(chart)}{count} of {total:,} rows. The {rest} has them all."
+    )
     return replace(short, caveats=(note, *section.caveats))
+
+
+def _undetermined(row: tuple[Cell, ...]) -> int:
+    return sum(isinstance(cell, Number) and not cell.is_known for cell in row)
