@@ -11,6 +11,7 @@ from gai_core.banner.table import Banner, Block, offered_measures
 from gai_core.engine.arrays import Floats
 from gai_core.errors import InputError
 from gai_core.insights.decisions.intervals import Interval
+from gai_core.insights.phrases import uncapitalised
 from gai_core.kinds import kind_of
 from gai_core.kinds.items.design import ItemDesign
 from gai_core.kinds.items.estimator import averages
@@ -128,11 +129,11 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
     said, people, best = sides[AI].value, sides[PEOPLE].value, [*sides.values()][-1]
     found, known = block.total, np.flatnonzero(np.isfinite(said - people))
     shown, gaps = found.shown, (said - people)[known]
-    name = found.name[0].lower() + found.name[1:]
-    widest = known[np.abs(gaps).argmax()]
+    name = uncapitalised(found.name)
+    widest, parts = known[np.abs(gaps).argmax()], [f"The chart shows the {name}."]
     if group := found.rows[widest].group:
         title, known = f"The AI and people differ most on {group}", np.array([widest])
-        parts = [
+        parts += [
             f'For {group} "{found.rows[widest].label}", the AI alone '
             f"says {shown(said[widest])}, and people {shown(people[widest])}."
         ]
@@ -141,13 +142,9 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
         title = (
             f"The AI alone says {ai}{' on average' * (len(known) > 1)}, where people say {alone}"
         )
-        parts = [f"The chart shows the {name}."]
     else:
         gap, known = shown(np.abs(gaps).mean()).replace("%", " points"), known[:0]
-        title, parts = (
-            f"The AI alone and people are {gap} apart, on average",
-            [f"The chart shows the {name}."],
-        )
+        title = f"The AI alone and people are {gap} apart, on average"
     if CORRECTED in sides and len(known):
         parts.append(f"Using both gives {shown(best.value[known].mean())}.")
     if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):

@@ -79,10 +79,10 @@ def _best_share(error: Floats, offered: Floats, doubt: float) -> tuple[float, fl
         return 0.0, 1.0
     best = min(agreement.sum() / size.sum(), 1)
     # The variance that noise in the share adds. As the fit hides as much again, it counts twice.
-    luck = ((agreement - best * size) ** 2).sum() / size.sum()
-    share = float(np.clip((agreement.sum() - doubt * luck) / size.sum(), 0, 1))
+    noise = ((agreement - best * size) ** 2).sum() / size.sum()
+    share = float(np.clip((agreement.sum() - doubt * noise) / size.sum(), 0, 1))
     left = max(((error - share * offered) ** 2).sum(), 1e-12)
-    return share, 1 + 2 * share * luck / left
+    return share, 1 + 2 * share * noise / left
 
 
 def _reach(rows: Floats) -> tuple[Floats, Floats]:

@@ -121,8 +121,8 @@ def stabilise(
     kept, bias = np.eye(d) - pull, pull @ beta
     noise = kept @ (bread @ filling @ bread - smooth) @ kept.T
     if pattern is not None:
-        # The pattern comes from these same rows, so it shares their luck and looks truer than it
-        # is. As in Stein's risk estimate, that costs twice the covariance of the two.
+        # The pattern comes from these same rows, so their sampling errors are correlated. As in
+        # Stein's risk estimate, that costs twice the covariance of the two.
         along = prior.pick @ pattern.beta
         reliance = along @ prior.pick @ beta / (along @ along or 1)
         shared = np.sum(pattern.bread * meat(sample, residual, pattern.residual, centred)) / d

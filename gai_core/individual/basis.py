@@ -66,14 +66,29 @@ class Basis:
             for each in fits:
                 each.progress = no_progress
 
-    def sentence(self, settings: Decisions) -> str:
-        own, whole = (
-            PERCENT(self.hold_out.hit_rate(each, 0.95)[0])
-            for each in (self.everyone.lead, WHOLE_MARKET)
+    @property
+    def hit_rate_misleads(self) -> str:
+        """What to say if the hit rates, as shown, favour the model with the worse log-likelihood."""
+        own, whole = self._hit_rates
+        if PERCENT(own) == PERCENT(whole) or (own > whole) == self.predicts_better:
+            return ""
+        better = "individual utilities" if self.predicts_better else "the whole-market model"
+        return (
+            f"Despite the lower hit rate, the probabilities from {better} fit those choices "
+            "better (log-likelihood)."
         )
+
+    def sentence(self, settings: Decisions) -> str:
+        own, whole = map(PERCENT, self._hit_rates)
+        rates = f"predict {own} of held-out choices, and one model of the whole market {whole}."
         if self.in_use(settings):
-            return (
-                f"Individual utilities are in use. They predict {own} of held-out choices, and one "
-                f"model of the whole market {whole}."
-            )
-        return "One model of the whole market is in use, since individual utilities predict held-out choices no better."
+            return f"Individual utilities are in use. They {rates} {self.hit_rate_misleads}".strip()
+        start = "One model of the whole market is in use"
+        if self.hit_rate_misleads:
+            return f"{start}. Individual utilities {rates} {self.hit_rate_misleads}"
+        return f"{start}, since individual utilities predict held-out choices no better."
+
+    @property
+    def _hit_rates(self) -> list[float]:
+        models = (self.everyone.lead, WHOLE_MARKET)
+        return [self.hold_out.hit_rate(each, 0.95)[0] for each in models]

@@ -108,8 +108,8 @@ def hit_rate_section(view: View, basis: Basis) -> Section:
     title = f"Individual utilities predict {own} of held-out choices, against {whole} for one market model"
     sentence = (
         f"A quarter of each person's tasks were held out, {len(held.y):,} in all. Guessing "
-        f"would get {PERCENT(held.chance)}."
-    )
+        f"would get {PERCENT(held.chance)}. {basis.hit_rate_misleads}"
+    ).strip()
     numbers = [Number(each[0], FINE_PERCENT, each[1:]) for each in rates.values()]
     fits = [Number(held.log_likelihood(m), Format(3)) for m in _MODELS if m in held.chances]
     table = ReportTable(

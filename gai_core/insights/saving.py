@@ -247,7 +247,7 @@ def ratio_and_margin(result: Result, precision: Precision, method: str) -> tuple
     ratio = with_overall(result.variance_ratio(method)).clip(1e-6)
     spread, sample = log_spread(precision, method), result.design.sample
     if np.isin(sample.respondent[~sample.answered], sample.respondent[sample.answered]).any():
-        # Which of a person's answers were picked is luck too. The formula averages over it.
+        # Which of a person's answers were picked is random too. The formula averages over it.
         spread = np.hypot(spread, np.log(ratio / with_overall(precision.ratio(method)).clip(1e-6)))
     return ratio, np.exp(quantile * spread)
 

@@ -22,7 +22,8 @@ from gai_core.engine import hierarchy
 from gai_core.individual import simulator
 from gai_core.individual.basis import Basis
 from gai_core.individual.client_simulator import client_simulator
-from gai_core.individual.parts import basis_notes, parts_of
+from gai_core.individual.parts import basis_notes, hit_rate_section, parts_of
+from gai_core.individual.quality import WHOLE_MARKET
 from gai_core.individual.scenario import Scenario
 from gai_core.individual.turf import best_sets
 from gai_core.individual.utilities_book import tables_of, utilities_book
@@ -252,6 +253,33 @@ def test_the_ai_is_credited_only_if_it_helps():
     assert "adds nothing measurable" in basis_notes(View(result), basis)[0]
     alone, helped = parts_of(View(result), basis)["Market simulator"].sections()[1].chart.series
     assert_allclose(helped.value, alone.value, atol=0.015)
+
+
+@pytest.mark.parametrize(
+    ("hit_rate", "log_likelihood", "better"),
+    [
+        (0.6, -1, "the whole-market model"),
+        (0.4, 1, "individual utilities"),
+        (0.6, 1, None),
+        (0.4, -1, None),
+        (0.501, -1, None),
+    ],
+)
+def test_a_hit_rate_that_favours_the_worse_model_is_explained(
+    monkeypatch, hit_rate, log_likelihood, better
+):
+    result, basis = fitted()
+    held = type(basis.hold_out)
+    rates = {WHOLE_MARKET: (0.5, 0, 1)}
+    monkeypatch.setattr(held, "hit_rate", lambda _, model, __: rates.get(model, (hit_rate, 0, 1)))
+    monkeypatch.setattr(
+        held, "log_likelihood", lambda _, model: log_likelihood * (model != WHOLE_MARKET) - 2
+    )
+    note = basis_notes(View(result), basis)[0]
+    assert note.startswith("Individual utilities are in use") == (log_likelihood > 0)
+    assert ("no better" in note) == (log_likelihood < 0 and not better)
+    for text in (note, hit_rate_section(View(result), basis).sentence):
+        assert f"probabilities from {better} fit" in text if better else "Despite" not in text
 
 
 def test_the_better_model_is_used_and_old_settings_keep_theirs():

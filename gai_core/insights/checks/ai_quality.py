@@ -115,6 +115,7 @@ def _against_humans(result: Result) -> tuple[list[str], list[tuple[str, str, str
     averages = _averages(result, y, f, both)
     if averages:
         what, ai, people = max(averages, key=lambda average: abs(average[1] - average[2]))
+        what += "" if result.study.traits.in_tasks else ", where both answered"
         sentences.append(f"{what}: {written(ai)} for the AI against {written(people)} for people.")
     shown = np.ones(y.shape, dtype=bool) if humans.model.shown is None else humans.model.shown[both]
     calibration = [

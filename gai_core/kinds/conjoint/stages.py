@@ -99,8 +99,8 @@ def _ai_picks(design: Design, said: Said, offered: Flags, depth: int) -> Picks:
         total = shares.sum(axis=1, keepdims=True)
         picks.y[:, 0], picks.made[:, 0] = shares / total.clip(1e-12), total[:, 0] > 0
         picks.remaining[:, 0] = offered
-    luck = np.random.default_rng(design.study.seed).random(ranks.shape)
-    order = np.lexsort((luck, -shares, ranks, ~offered)).argsort(axis=1)
+    tie_break = np.random.default_rng(design.study.seed).random(ranks.shape)
+    order = np.lexsort((tie_break, -shares, ranks, ~offered)).argsort(axis=1)
     left = (order[:, None] >= np.arange(depth)[:, None]) & offered[:, None]
     return replace(picks, remaining=np.where(picks.made[..., None], picks.remaining, left))
 

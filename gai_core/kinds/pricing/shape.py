@@ -244,9 +244,11 @@ def check_of(shape: Shape) -> Check:
     gap = shape.gap(f"a price of {bands[verdict.worst]}")
     summary = f"No. {gap} That is more than chance would explain."
     if not verdict.misses:
+        size = f"{100 * verdict.largest_gap:.1f} points"
         summary = (
-            f"Yes. No gap is both beyond chance and {100 * MATTERS:.0f} points or more. "
-            f"The largest is {100 * verdict.largest_gap:.1f} points."
+            f"Yes. The largest gap is only {size}."
+            if verdict.largest_gap < MATTERS
+            else f"Yes. The largest gap is {size}, which is within sampling error."
         )
     details = pd.DataFrame(
         {

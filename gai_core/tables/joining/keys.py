@@ -89,7 +89,7 @@ def choose_keys(
     if not fitting:
         return named, found
     first, rivals = fitting[0], [p for p in found if p is not fitting[0] and p.cover >= 0.5]
-    # Between two pairings of nearly the same rows, the answers' relation differs by luck alone.
+    # Between two pairings of nearly the same rows, the answers' relation differs by chance alone.
     rivals = [p for p in rivals if (p.partners == first.partners).mean() < 0.9 or p in fitting]
     best = max([first, *rivals], key=lambda p: (p.relates, p.agreeing)) if rivals else first
     if best is not first:
