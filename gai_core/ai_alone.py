@@ -114,6 +114,8 @@ def _said(result: Result, of_the_ai: Result, rows: Sequence[Row]) -> Floats:
 
 def _limits(result: Result, of_the_ai: Result) -> Iterator[str]:
     ai, used = result.design.sample.ai, of_the_ai.design.sample
+    if result.study.ai_features:
+        yield f'The AI alone is the column "{result.study.ai_prediction}", without the other AI columns.'
     # Of successive choices, the AI need only have made the first.
     if (share := ai.declined[:: result.design.sample.per_answer].mean()) >= _OFTEN:
         yield Alert(
@@ -147,10 +149,11 @@ def _told(block: Block, sides: dict[str, Interval]) -> tuple[str, str]:
         title = f"The AI alone and people are {gap} apart, on average"
     if CORRECTED in sides and len(known):
         parts.append(f"Using both gives {shown(best.value[known].mean())}.")
-    if len(said) > 1 and (missed := int(((said < best.low) | (said > best.high)).sum())):
-        total = int(np.isfinite(said - best.low).sum())
+    low, high = sides[PEOPLE].low, sides[PEOPLE].high
+    if len(said) > 1 and (missed := int(((said < low) | (said > high)).sum())):
+        total = int(np.isfinite(said - low).sum())
         count = f"all {missed}" if missed == total else f"{missed} of the {total}"
-        parts.append(f"The AI alone is outside the margin of error on {count} figures.")
+        parts.append(f"The AI alone is outside people's margin of error on {count} figures.")
     return title, " ".join(parts)
 
 

@@ -321,7 +321,7 @@ def _advice(result: Result) -> tuple[str, ...]:
             "Add the AI's probability, its confidence or a second model's answers as other AI output."
         )
     if counts.ai_only_answers < 2 * counts.human_answers:
-        advice.append("Add AI-only rows. With so few, even a perfect AI could save little.")
+        advice.insert(0, "Add AI-only rows. With so few, even a perfect AI could save little.")
     if counts.human_respondents < 100:
         advice.append("Collect more human answers: a small saving cannot be seen with this few.")
     if study.learner != "auto":

@@ -58,6 +58,14 @@ def ranking(
         elif count := behind.sum():
             verb = "are" if count > 1 else "is"
             verdict = f" Of the {len(behind):,} items, {count:,} {verb} clearly behind the top one."
+        apart = found.lead.high[: len(behind)] < found.lead.low[first]
+        if unclaimed := int((apart & ~behind).sum()):
+            verdict += " The test for a lead is strict, and allows for every pair of items."
+            text = (
+                f"The intervals alone would put {counted(unclaimed, 'more item')} behind the top "
+                "one. Having no clear leader does not mean that the items are equal."
+            )
+            caveats = [Alert(text), *caveats]
     standing = dict.fromkeys(names, "Only the AI rated it")
     for at, is_behind in enumerate(behind):
         own = "Clearly behind" if is_behind else "Not clearly behind"

@@ -106,3 +106,18 @@ def test_gaps_in_both_directions_do_not_cancel():
     frame, _ = ratings(items=6)
     frame["ai"] = frame.groupby("item").y.transform("mean") + np.where(frame.index % 2, 1, -1)
     assert picture(frame, RATED).title == "The AI alone and people are 1.00 apart, on average"
+
+
+def test_the_ai_is_counted_against_peoples_own_intervals_and_its_column_is_named():
+    frame, _ = ratings(items=30, humans=12)
+    frame["ai"] += frame.y.mean() - frame.ai.mean()
+    section = picture(frame.assign(other=frame.index % 7), RATED.replace(ai_features=["other"]))
+    said, people, corrected = section.chart.series
+    outside = [
+        sum(not a <= v <= b for v, a, b in zip(said.value, each.low, each.high, strict=True))
+        for each in (people, corrected)
+    ]
+    assert outside[0] != outside[1]
+    assert f"people's margin of error on {outside[0]} of the 30" in section.sentence
+    assert any('the column "ai"' in each for each in section.caveats)
+    assert not any("the column" in each for each in picture(frame, RATED).caveats)

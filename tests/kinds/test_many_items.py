@@ -11,7 +11,7 @@ from scipy.special import expit
 from benchmarks import many_items
 from benchmarks.many_items import PRICED, SIMULATED, drawn, population, priced
 from gai_core import InputError, Study, analyse, backtest, guess_study, plan, read_table
-from gai_core.assembly import Evidence
+from gai_core.assembly import Evidence, assemble
 from gai_core.engine import pooling
 from gai_core.engine.by_item import ItemModel
 from gai_core.engine.families import LOGISTIC
@@ -357,6 +357,32 @@ def test_shape_and_counts_hold_their_error_rates():
     assert found["False alarm on shape"] <= 1 / 30
     assert found["Any product wrongly counted"] <= 0.1
     assert found["Logged curves noticed"] > 0.5
+
+
+def test_intervals_that_lie_apart_with_no_claim_are_explained():
+    result = analyse(ratings(items=40, humans=12)[0], RATED)
+    found, section = items(result, result.lead), ranking.section(View(result))
+    apart = found.ci_high.to_numpy() < found.ci_low.iloc[found.estimate.argmax()]
+    count = (apart & ~result.behind(result.lead)).sum()
+    assert count > 1 and "strict" in section.sentence
+    assert any(f"put {count} more items behind" in each for each in section.caveats)
+    clear = ranking.section(View(analyse(ratings(items=2, humans=140)[0], RATED)))
+    assert "strict" not in clear.sentence
+
+
+def test_pooling_with_no_ai_only_rows_is_not_told_as_a_failure():
+    frame = ratings()[0].dropna()
+    result = analyse(frame, RATED)
+    assert result.lead == "gai_stabilised" and not result.fit("gai").ok
+    said = " ".join([*assemble(Evidence.gather(result, frame)).method, *View(result).warnings])
+    assert "The items are pooled" in said and "no estimate" not in said.lower()
+
+
+def test_products_with_no_best_price_are_counted():
+    section = products.every_product(View(analyse(priced(12, 8, 0), PRICED)))
+    count = sum(not row[4].is_known for row in section.tables[0].rows)
+    assert count > 1
+    assert f"No best price can be determined for {count} products." in section.caveats
 
 
 def test_only_clear_products_are_counted():

@@ -167,13 +167,14 @@ def every_product(view: View) -> Section:
     result, cost = items_of(view), view.settings.unit_cost
     priced, goal = offers(view), "revenue" if cost is None else "profit"
     rows: list[tuple[Cell, ...]] = []
-    at_an_end, elasticities = False, []
+    at_an_end, undetermined, elasticities = False, 0, []
     for name, offer in priced.items():
         demand, price, money = offer.demands[result.lead], offer.price, offer.view.money
         middle = np.array([price.attribute.mean])
         share, elasticity = demand.share(middle).at(0), demand.elasticity(middle)[1].at(0)
         best, alone = (offer.demands[m].best_price(cost or 0) for m in (result.lead, "primary"))
         elasticities.append(elasticity[0])
+        undetermined += bool(np.isnan(best[0]))
         at_an_end |= best[0] in (price.low, price.high)
         rows.append(
             (
@@ -188,9 +189,9 @@ def every_product(view: View) -> Section:
     headers = (
         "Product",
         "Average price",
-        "Share who buy",
+        "Share who buy at that price",
         "Elasticity",
-        "Best price",
+        f"Best price for {goal}",
         "Best price, human only",
     )
     caption = (
@@ -210,6 +211,8 @@ def every_product(view: View) -> Section:
             "number of products."
         )
     caveats.append("At an elasticity below −1, a rise in price loses revenue.")
+    if undetermined:
+        caveats.append(f"No best price can be determined for {counted(undetermined, 'product')}.")
     if at_an_end:
         caveats.append("Where a best price is at an end of the range tested, it may lie beyond.")
     if cost is not None:

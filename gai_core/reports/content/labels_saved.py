@@ -40,7 +40,7 @@ def saving_limits(result: Result, saved: LabelsSaved) -> tuple[str, ...]:
         return (
             "This saving is in expected error, on average over the items. A backtest measures it.",
             f"The intervals narrow less: they are {PERCENT(pooled.error.width)} as wide as human "
-            "only's. Each must hold even for an item unlike the rest.",
+            "only's. They leave room for an item unlike the rest.",
             "Pooling saves a smaller share as the sample grows.",
         )
     if result.study.decisions.method == "gai_stabilised" and not result.estimator.pools:

@@ -71,6 +71,7 @@ def study_section(view: View, kind: str) -> Section:
         sentence += ' People could also choose "none".'
     rows = tuple((view.name(each), _levels(view, each)) for each in view.attributes)
     heading = "Attribute" if result.study.has_products else "Covariate"
+    heading = "Items" if result.estimator.pools else heading
     tables = (ReportTable((heading, "Levels or range"), rows),) if rows else ()
     return Section("The study", title, sentence, tables=tables)
 
@@ -134,7 +135,7 @@ def _by_attribute(result: Result) -> tuple[Detail, ...]:
 def method_title(result: Result) -> str:
     if not result.study.has_ai:
         return "The figures rest on people's answers alone"
-    if result.fit("gai").ok:
+    if result.fit("gai").ok or result.pooled_error:
         return "People's answers correct the AI's"
     return "GAI could not be used for these figures"
 
@@ -158,7 +159,16 @@ def method_of(result: Result) -> tuple[str, ...]:
             "leaves them about as wide as with people alone.",
         ]
     else:
-        lines = ["GAI has no estimate for this study. The caveats say why."]
+        lines = (
+            []
+            if result.pooled_error
+            else ["GAI has no estimate for this study. The caveats say why."]
+        )
+    if result.pooled_error:
+        lines.append(
+            "The items are pooled. Each moves towards the others, and towards the AI's pattern "
+            "as far as people agree with it."
+        )
     who = f"Who gave a human answer: {picked[0].lower()}{picked[1:]}."
     return (
         *lines,

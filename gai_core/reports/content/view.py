@@ -143,7 +143,8 @@ class View:
     def warnings(self) -> list[Message]:
         """The result's warnings, less those about methods that decisions do not show."""
         kept = (w for w in self.result.caveats if w.code not in ("no_estimate", "method_caution"))
-        return [*self.result.failures(("primary", self.settings.method)), *kept]
+        shown = ("primary",) if self.result.pooled_error else ("primary", self.settings.method)
+        return [*self.result.failures(shown), *kept]
 
     def coefficients(self, method: str) -> Coefficients:
         confidence = self.top.result.study.confidence
