@@ -78,7 +78,7 @@ def test_items_that_only_one_side_rated(labelling):
     market = frame[frame.y.isna()] if labelling == "panel" else frame
     assert_allclose(pd.Series(said).sort_index(), market.groupby("item").ai.mean())
     section = picture(frame, study)
-    assert "all 5 figures" in section.sentence
+    assert "all 4 figures" in section.sentence
     assert "no answer 20% of the time" in section.alerts[0]
 
 
