@@ -142,10 +142,8 @@ class Averages:
         variance = np.maximum(own, self.humans.spread(means) / base)
         variance = np.where(self.humans.people >= FEWEST_TO_TEST, variance, np.nan)
         noise = variance**2 / (base - 1).clip(1)
-        both, gap = (
-            variance[:, :, None] + variance[:, None],
-            means.value[:, :, None] - means.value[:, None],
-        )
+        both = variance[:, :, None] + variance[:, None]
+        gap = means.value[:, :, None] - means.value[:, None]
         df = both**2 / (noise[:, :, None] + noise[:, None]).clip(1e-300)
         if (covariance != own[:, :, None] * np.eye(len(own.T))).any():
             df = (np.minimum(base[:, :, None], base[:, None]) - 1).clip(1)
@@ -156,11 +154,12 @@ class Averages:
         """The method whose cells are pooled and tested. The AI's pattern helps even without GAI."""
         if not METHODS[method].stabilised:
             return method
+        plain = "gai" if METHODS[method].uses_ai else "primary"
         try:
-            self.direct("gai" if METHODS[method].uses_ai else "primary")
+            self.direct(plain)
         except NoEstimate:
             return "primary"
-        return "gai" if METHODS[method].uses_ai else "primary"
+        return plain
 
     def direct(self, method: str) -> Means:
         if method not in self._direct:

@@ -60,10 +60,8 @@ def backtest_section(
     ]
     if not error.size or not error[0].any():
         raise InputError("Too few people answered each item in any segment for a backtest.")
-    saved, expected = (
-        1 - error.sum(axis=1) / error[0].sum(),
-        1 - (expected * error[0]).sum(axis=1) / error[0].sum(),
-    )
+    saved = 1 - error.sum(axis=1) / error[0].sum()
+    expected = 1 - (expected * error[0]).sum(axis=1) / error[0].sum()
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (TITLES[method], *(Number(each, PERCENT) for each in figures))
         for method, *figures in zip(methods, saved, expected, covers.mean(axis=1), strict=True)

@@ -36,12 +36,10 @@ class Refits:
 def refit(
     frame: pd.DataFrame, result: Result, segments: Segments, progress: Progress = no_progress
 ) -> Refits:
-    design, study, results, left_out = (
-        result.design,
-        _within_segment(result, segments.column),
-        {},
-        {},
-    )
+    design = result.design
+    study = _within_segment(result, segments.column)
+    results = {}
+    left_out = {}
     if study.target_shares:
         frame, study = _with_the_wholes_weights(frame, study, design)
     for code, label in enumerate(segments.labels):

@@ -49,10 +49,8 @@ def clear_gaps(banner: Banner) -> list[Gap]:
     tables = [(block, column) for block in banner.blocks for column in block.columns]
     comparisons, found = sum(len(column.humans) * column.pairs for _, column in tables), []
     for block, column in tables:
-        value, is_clear = (
-            column.table(block.lead).figures.value,
-            column.higher(block.lead, comparisons),
-        )
+        value = column.table(block.lead).figures.value
+        is_clear = column.higher(block.lead, comparisons)
         for row in np.flatnonzero(is_clear.any(axis=(1, 2))):
             gaps = np.where(is_clear[row], value[row, :, None] - value[row], 0)
             high, low = divmod(int(gaps.argmax()), len(gaps))
@@ -181,10 +179,8 @@ def _alerts(banner: Banner) -> list[Alert]:
 def segments_saving(banner: Banner) -> Section | None:
     """How many people alone would be as accurate, with pooling's part and the AI's apart."""
     block, view = banner.blocks[0], banner.view
-    pools, uses_ai = (
-        block.measure.is_average and METHODS[block.lead].stabilised,
-        METHODS[block.lead].uses_ai,
-    )
+    pools = block.measure.is_average and METHODS[block.lead].stabilised
+    uses_ai = METHODS[block.lead].uses_ai
     steps = {"With pooling": "primary_stabilised"} if pools else {}
     steps |= {"With pooling and the AI" if pools else "With the AI": block.lead} if uses_ai else {}
     if not steps:
@@ -215,10 +211,8 @@ def segments_saving(banner: Banner) -> Section | None:
         + f"Over all the segments, about {PERCENT(saved[-1])} of the human answers are saved."
     )
     if saved[-1] < _LEAST_SAVING:
-        title, sentence = (
-            "The segments' figures are no more accurate than human only",
-            "Nothing measurable is saved.",
-        )
+        title = "The segments' figures are no more accurate than human only"
+        sentence = "Nothing measurable is saved."
     elif pools and not uses_ai:
         sentence += " All of that comes from pooling the segments."
     elif pools:

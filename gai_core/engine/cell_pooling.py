@@ -81,10 +81,8 @@ class _Part:
 
         fit = summed(weight * gaps**2 + np.log1p(between * precision)) + summed(np.log(total))
         self.log_weight -= fit / 2
-        self.agreement, self.information = (
-            summed(weight * pattern * gaps),
-            summed(weight * pattern**2),
-        )
+        self.agreement = summed(weight * pattern * gaps)
+        self.information = summed(weight * pattern**2)
         self._mean, self._leaning = level + kept * gaps, (1 - kept) * pattern
         self._variance = between * (1 - kept) + (1 - kept) ** 2 / total
 

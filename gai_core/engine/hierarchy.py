@@ -83,11 +83,9 @@ class _Chain:
         noise = np.einsum(
             "nde,en->dn", np.linalg.cholesky(covariance), rng.normal(size=centre.shape)
         )
-        self.metropolis, self.predictors, self.rng = (
-            Metropolis(choices, centre + noise, rng),
-            predictors,
-            rng,
-        )
+        self.metropolis = Metropolis(choices, centre + noise, rng)
+        self.predictors = predictors
+        self.rng = rng
         self.metropolis.tune(centre, self.precision)
         d, people = choices.shape
         self.c, self._df, self._below = 0.0, d + 3, np.tri(d, k=-1)

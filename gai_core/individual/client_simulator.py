@@ -34,6 +34,13 @@ _EVERYONE, _YES, _NO = "Everyone", "Yes", "No"
 # A product that is not on offer has this utility, and first choice sharpens utilities this much.
 _ABSENT, _SHARPNESS = -1e4, 1e6
 _RULE, _SEGMENT, _NAMES, _OFFERED, _FIRST = 3, 4, 6, 7, 8
+_INPUT = {
+    "bg_color": "#FFFBE6",
+    "border": 1,
+    "border_color": colours.RULE,
+    "align": "center",
+    "text_wrap": True,
+}
 
 
 def simulated_people(market: Market, rng: np.random.Generator) -> tuple[Floats, Integers, Floats]:
@@ -66,38 +73,24 @@ def client_simulator(scenario: Scenario, title: str, stamp: str) -> bytes:
 
 class _Simulator:
     def __init__(self, book: Any, scenario: Scenario) -> None:
-        self.book, self.scenario, self.view, self.terms = (
-            book,
-            scenario,
-            scenario.view,
-            scenario.fit.tasks.terms,
-        )
+        self.book = book
+        self.scenario = scenario
+        self.view = scenario.view
+        self.terms = scenario.fit.tasks.terms
         self.front, self.lists, self.coded, self.people = map(
             book.add_worksheet, ("Simulator", "Lists", "Coding", "People")
         )
         self.accent = colours.readable(self.view.result.study.report.accent)
-        self.offered, self.has_none = (
-            products_of(self.view.result),
-            self.view.result.design.has_none,
-        )
+        self.offered = products_of(self.view.result)
+        self.has_none = self.view.result.design.has_none
         spare = range(len(self.offered), MOST_PRODUCTS)
         self.products = [
             *self.offered,
             *(example_product(self.view.attributes, at) for at in spare),
         ]
-        self.options, self.shares_row = (
-            MOST_PRODUCTS + self.has_none,
-            _FIRST + len(self.view.attributes),
-        )
-        self.input = book.add_format(
-            {
-                "bg_color": "#FFFBE6",
-                "border": 1,
-                "border_color": colours.RULE,
-                "align": "center",
-                "text_wrap": True,
-            }
-        )
+        self.options = MOST_PRODUCTS + self.has_none
+        self.shares_row = _FIRST + len(self.view.attributes)
+        self.input = book.add_format(_INPUT)
         self._lists = 0
 
     def write(self, title: str, stamp: str) -> None:
@@ -147,14 +140,7 @@ class _Simulator:
 
     def _drop_down(self, row: int, column: int, source: str, value: str) -> None:
         # As text, or Excel would turn a level such as 1-2 into a date.
-        style = self._style(
-            bg_color="#FFFBE6",
-            border=1,
-            border_color=colours.RULE,
-            align="center",
-            text_wrap=True,
-            num_format="@",
-        )
+        style = self._style(**_INPUT, num_format="@")
         self.front.write_string(row, column, clean(value), style)
         self.front.data_validation(
             row,
@@ -310,10 +296,8 @@ class _Simulator:
         )
         for row in range(1, len(beta) + 1):
             sheet.write_row(row, 0, [*beta[row - 1], weights[row - 1], *codes[row - 1]])
-            own, options = (
-                xl_range(row, 0, row, d - 1),
-                xl_range(row, self.first, row, self.first + k - 1),
-            )
+            own = xl_range(row, 0, row, d - 1)
+            options = xl_range(row, self.first, row, self.first + k - 1)
             for at in range(k):
                 formula = (
                     f"=SUMPRODUCT({own},Coding!{xl_range_abs(1 + at, 0, 1 + at, d - 1)})+"

@@ -92,10 +92,8 @@ class Individuals:
 
     def draws(self, method: str) -> Draws:
         if method not in self._draws:
-            choices, predictors = (
-                self.tasks.of_humans(self.units),
-                self.predictors(method).take(self.humans),
-            )
+            choices = self.tasks.of_humans(self.units)
+            predictors = self.predictors(method).take(self.humans)
             self._draws[method] = sample(
                 choices,
                 predictors,
@@ -127,15 +125,11 @@ class Individuals:
         ).clip(1)
 
     def _market(self, method: str) -> Market:
-        draws, rng, root = (
-            self.draws(method),
-            np.random.default_rng([self.seed, 1]),
-            self.tasks.root.astype(REAL),
-        )
-        alone, bootstrap = (
-            self.weights("human")[self.humans],
-            _bootstrap_weights(len(draws.beta), len(self.humans), rng),
-        )
+        draws = self.draws(method)
+        rng = np.random.default_rng([self.seed, 1])
+        root = self.tasks.root.astype(REAL)
+        alone = self.weights("human")[self.humans]
+        bootstrap = _bootstrap_weights(len(draws.beta), len(self.humans), rng)
         if method == ALONE or not len(self.ai_only):
             return Market.of(self.humans, root @ draws.beta, alone, bootstrap)
         predictors, people = self.predictors(method), np.append(self.humans, self.ai_only)

@@ -40,7 +40,8 @@ class HoldOut:
     def of(cls, fit: Individuals) -> "HoldOut":
         """A random quarter of each person's tasks, and every model fitted to the rest."""
         design, units = fit.result.design, fit.units
-        study, person = design.sample, np.searchsorted(fit.humans, design.sample.respondent[units])
+        answers = design.sample
+        person = np.searchsorted(fit.humans, answers.respondent[units])
         starts = group_starts(design.units.rows[units].max(axis=1))
         uniform = pd.Series(np.random.default_rng([fit.seed, 2]).random(len(starts))).groupby(
             person[starts]
@@ -50,9 +51,9 @@ class HoldOut:
         is_trained = ~np.repeat(is_held, np.diff(starts, append=len(units)))
         # Of a task's successive choices, the first is scored.
         rest, held, who = units[is_trained], units[starts[is_held]], person[starts[is_held]]
-        model, weight = study.answer_model, fit.result.estimator.first.weighting.human
+        model, weight = answers.answer_model, fit.result.estimator.first.weighting.human
         trained = weight[rest] / weight[rest].mean()
-        loss = Loss(trained, trained[:, None] * study.y[rest])
+        loss = Loss(trained, trained[:, None] * answers.y[rest])
         beta = solve(model.take(rest), loss, ridge=0.01, tolerance=ROUGH).beta
         found, shown = {WHOLE_MARKET: model.take(held).mean(beta)}, fit.tasks.offered[held]
         for method in fit.methods:
@@ -65,7 +66,7 @@ class HoldOut:
                 extends=False,
             )
             found[method] = predicted(fit.tasks.X[held], shown, draws.beta, who)
-        return cls(found, study.y[held], shown, who, weight[held])
+        return cls(found, answers.y[held], shown, who, weight[held])
 
     def hit_rate(self, model: str, confidence: float) -> tuple[float, float, float]:
         top = self.chances[model] >= self.chances[model].max(axis=1, keepdims=True) - 1e-9

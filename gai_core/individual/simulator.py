@@ -32,10 +32,8 @@ def offers(scenario: Scenario) -> tuple[list[str], Floats]:
 
 
 def new_product(scenario: Scenario) -> str:
-    names, wanted = (
-        [p.name for p in products_of(scenario.view.result)],
-        scenario.view.settings.new_product,
-    )
+    names = [p.name for p in products_of(scenario.view.result)]
+    wanted = scenario.view.settings.new_product
     return wanted if wanted in names else names[-1]
 
 
@@ -169,11 +167,9 @@ class Sweep:
         )
 
     def earnings_section(self, cost: float | None) -> Section:
-        view, kind, margin = (
-            self.view,
-            "revenue" if cost is None else "profit",
-            self.prices - (cost or 0),
-        )
+        view = self.view
+        kind = "revenue" if cost is None else "profit"
+        margin = self.prices - (cost or 0)
         money = Format(0 if self.price.high >= 10 else 2, prefix=view.money.prefix)
         by_method = {
             m: each.through(lambda share: _PEOPLE * share * margin)
@@ -185,10 +181,8 @@ class Sweep:
             by_method=by_method,
             format=money,
         )
-        name, caveats = (
-            f"Best price for {kind}",
-            [] if cost is None else [f"Each unit costs {view.money(cost)}."],
-        )
+        name = f"Best price for {kind}"
+        caveats = [] if cost is None else [f"Each unit costs {view.money(cost)}."]
         best = Figures(
             view,
             name,

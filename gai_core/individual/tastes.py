@@ -9,7 +9,7 @@ from gai_core.individual.market import Market, chances, clearly_above
 from gai_core.individual.scenario import Scenario
 from gai_core.insights.decisions.profiles import points_of
 from gai_core.insights.phrases import mention
-from gai_core.kinds.conjoint.preferences import preference
+from gai_core.kinds.conjoint.preferences import preference, preferences_section
 from gai_core.reports.charts import METHOD_STYLES, Estimates, IntervalChart, Row
 from gai_core.reports.content.view import briefest, capital
 from gai_core.reports.document import Detail, Section
@@ -72,34 +72,20 @@ def part_worth_section(scenario: Scenario) -> Section:
     ):
         best, worst = own[found.lead.value[own].argmax()], own[found.lead.value[own].argmin()]
         details.append(preference(found, best, worst, bool(above[best, worst])))
-    return Section(
-        "Part-worths",
-        details[0].title,
-        details[0].sentence,
-        found.chart(details[0].title),
-        (found.table("Attribute", "Level"),),
-        (_SCALE, *scenario.caveats),
-        details=tuple(details),
-    )
+    return preferences_section(found, tuple(details), (_SCALE, *scenario.caveats))
 
 
 def disagreement_section(scenario: Scenario) -> Section:
-    view, contrasts, is_scored = (
-        scenario.view,
-        scenario.contrasts,
-        bool(scenario.view.result.settled.item),
-    )
-    rows, name = (
-        view.rows(contrasts.attributes, False),
-        "personal score" if is_scored else "part-worth",
-    )
+    view = scenario.view
+    contrasts = scenario.contrasts
+    is_scored = bool(scenario.view.result.settled.item)
+    rows = view.rows(contrasts.attributes, False)
+    name = "personal score" if is_scored else "part-worth"
     middle, low, high = _spread(scenario, scenario.lead, is_scored)
     order = np.argsort(-middle) if is_scored else np.arange(len(rows))
     rows = tuple(Row(rows[at].label, "" if is_scored else rows[at].group) for at in order)
-    shown, (middle, low, high) = (
-        Format(1) if is_scored else COUNT,
-        (each[order] for each in (middle, low, high)),
-    )
+    shown = Format(1) if is_scored else COUNT
+    middle, low, high = (each[order] for each in (middle, low, high))
     details = []
     for at in np.argsort(low - high, kind="stable"):
         row = rows[at]

@@ -45,12 +45,10 @@ def best_sets(liked: Flags, weights: Floats, largest: int) -> list[list[tuple[in
 
 
 def turf_section(scenario: Scenario) -> Section:
-    view, rows, count, market = (
-        scenario.view,
-        scenario.contrasts.rows,
-        top_count(scenario),
-        scenario.lead,
-    )
+    view = scenario.view
+    rows = scenario.contrasts.rows
+    count = top_count(scenario)
+    market = scenario.lead
     names = [row.label for row in view.rows(scenario.contrasts.attributes, False)]
     draws = np.clip(_MOST_PATTERNS // len(market.usual), 1, _DRAWS_SEARCHED)
     beta = market.beta[:: -(-len(market.beta) // draws)]

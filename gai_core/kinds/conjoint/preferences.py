@@ -113,13 +113,20 @@ def part_worth_section(view: View) -> Section:
     caveats = [f"Part-worths {unit}. Compare them within an attribute."]
     if not all(each.labels or each.is_flag for each in view.attributes):
         caveats.append("A number, such as price, is shown at the two ends of the range tested.")
+    return preferences_section(found, details, (*caveats, *averaging(view)))
+
+
+def preferences_section(
+    found: Figures, details: tuple[Detail, ...], caveats: tuple[str, ...]
+) -> Section:
+    """Part-worths from either model, led by the first attribute's finding."""
     return Section(
         "Part-worths",
         details[0].title,
         details[0].sentence,
         found.chart(details[0].title),
         (found.table("Attribute", "Level"),),
-        (*caveats, *averaging(view)),
+        caveats,
         details=details,
     )
 
