@@ -82,7 +82,7 @@ def backtest_section(
         ),
         (
             "The backtest takes the chance gaps between your own segments to be real, so pooling "
-            "tends to save less here than in your study. What it checks is the way of foretelling.",
+            "tends to save less here than in your study. It checks how the saving is estimated.",
         ),
     )
 

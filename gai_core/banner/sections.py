@@ -238,7 +238,7 @@ def segments_saving(banner: Banner) -> Section | None:
         "It is in expected error, from this one sample, and has no range."
     )
     if pools:
-        caveat += " The intervals narrow less, since each must hold even for an unusual segment."
+        caveat += " The intervals narrow less, since they leave room for an unusual segment."
     headline = PERCENT(saved[-1]) if saved[-1] >= _LEAST_SAVING else ""
     chart = _saving_chart(title, [places[at][0] for at in known], ratios[:, known], steps)
     return Section(SAVING, title, sentence, chart, (table,), (caveat,), headline)
